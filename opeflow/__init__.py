@@ -1,0 +1,1 @@
+"""Anomalous dimensions of twist-two operators in QCD, from Feynman diagrams."""

@@ -1,0 +1,1 @@
+"""Feynman diagrams and their generators."""

@@ -1,0 +1,1 @@
+"""Integral families, momentum routing and partial fractions."""

@@ -1,0 +1,1 @@
+"""From scalar integrands to their Mellin moments, modulo a prime."""

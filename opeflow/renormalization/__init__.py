@@ -1,0 +1,1 @@
+"""Renormalisation constants and anomalous dimensions from matrix elements."""

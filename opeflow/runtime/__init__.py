@@ -1,0 +1,1 @@
+"""Running programs and tasks, the work directory, progress and errors."""

@@ -1,0 +1,1 @@
+"""Exact and modular expressions, harmonic sums, and fitting."""

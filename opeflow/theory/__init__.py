@@ -1,0 +1,1 @@
+"""Fields, operators and their vertices, projectors and kinematics."""
