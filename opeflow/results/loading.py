@@ -1,0 +1,81 @@
+"""Reading a saved JSON result."""
+
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from opeflow.results.result import FORMAT, Point, Result
+from opeflow.runtime.errors import InputError
+
+MAX_BYTES = 64 * 2**20
+MAX_DEPTH = 20
+
+_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+(?:"|\\?\Z)', re.DOTALL)
+_INTEGER = re.compile(r"0|[1-9][0-9]{0,8}")
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result that was saved as JSON. Its expressions are parsed when they are first used."""
+    return from_json(read_text(Path(path), MAX_BYTES), str(path))
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a user's file, whatever byte-order mark and line ends their editor gave it."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}); check the path.") from None
+    if len(data) > limit:
+        raise InputError(
+            f"{path} is larger than the limit of {limit // 1024} KiB; check that it is the right file."
+        )
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not Unicode text; save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def from_json(text: str, source: str = "The text") -> Result:
+    def refusal(cause: str) -> InputError:
+        return InputError(f"{source} is not a saved result, as {cause}; write one with --format json.")
+
+    depth = 0
+    for bracket in re.finditer(r"[][{}]", _STRING.sub("", text)):
+        depth += 1 if bracket[0] in "[{" else -1
+        if depth > MAX_DEPTH:
+            raise refusal(f"it is nested deeper than the limit of {MAX_DEPTH} levels")
+    try:
+        document = json.loads(text)
+    except ValueError as error:
+        raise refusal(f"it is not valid JSON ({error})") from None
+    if not isinstance(document, dict) or not isinstance(document.get("values"), dict):
+        raise refusal('it has no table "values"')
+    if document.get("format") != FORMAT:
+        if isinstance(document.get("format"), int) and document["format"] > FORMAT:
+            raise InputError(
+                f"{source} has format {document['format']}, which needs a newer opeflow; upgrade it."
+            )
+        raise refusal(f'it does not say "format": {FORMAT}')
+    if not isinstance(document.get("provenance", {}), dict):
+        raise refusal("its provenance is not a table")
+
+    values: dict[str, dict[int, Any]] = {}
+    for entry, orders in document["values"].items():
+        if not isinstance(orders, dict) or not all(map(_INTEGER.fullmatch, orders)):
+            raise refusal(f"the entry {entry[:40]!r} is not a table of loop orders")
+        values[entry] = {}
+        for loops, value in orders.items():
+            if isinstance(value, dict) and all(isinstance(cell, str) for cell in value.values()):
+                value = {_point(key): cell for key, cell in value.items()}
+            elif not isinstance(value, str):
+                raise refusal(f"a value of {entry[:40]!r} is not a string")
+            values[entry][int(loops)] = value
+    return Result(values, document.get("provenance"))
+
+
+def _point(key: str) -> Point:
+    return int(key) if _INTEGER.fullmatch(key) else key

@@ -1,0 +1,122 @@
+"""Harmonic sums, harmonic polylogarithms and distributions as sympy functions."""
+
+from typing import Any
+
+import sympy
+
+from opeflow.runtime.errors import InputError
+from opeflow.symbolic.sums import Indices, harmonic_sums
+
+
+class _Indexed(sympy.Function):
+    """A function of integer indices and one last argument."""
+
+    @property
+    def indices(self) -> Indices:
+        return tuple(map(int, self.args[:-1]))
+
+    @property
+    def argument(self) -> sympy.Expr:
+        return self.args[-1]
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{type(self).__name__}({','.join(map(printer._print, self.args))})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        power = f"^{{{exp}}}" if exp else ""
+        indices = ",".join(map(str, self.indices))
+        return f"{type(self).__name__}_{{{indices}}}{power}({printer._print(self.argument)})"
+
+
+class S(_Indexed):
+    """The harmonic sum S(m1, ..., mk, n) = sum_{j=1..n} sign(m1)^j / j^|m1| S(m2, ..., mk, j)."""
+
+    @classmethod
+    def eval(cls, *args: Any) -> sympy.Expr | None:
+        if not args or not all(m.is_Integer and m != 0 for m in args[:-1]):
+            raise InputError("S takes non-zero integer indices and then n, as in S(1,-2,n).")
+        indices, n = tuple(map(int, args[:-1])), args[-1]
+        if not indices:
+            return sympy.Integer(1)
+        if n.is_Integer and n >= 0:
+            return sympy.Rational(harmonic_sums([indices], int(n))[indices])
+        return None
+
+
+class Sg(sympy.Function):
+    """Sg([m1, ...], [y1, ...], n) = sum_{j=1..n} y1^j / j^m1 Sg([m2, ...], [y2, ...], j)."""
+
+    def __new__(cls, *args: Any, **options: Any) -> sympy.Expr:
+        lists = (list, tuple, sympy.Tuple)
+        if len(args) != 3 or not all(isinstance(a, lists) for a in args[:2]) or len(args[0]) != len(args[1]):
+            raise InputError("Sg takes two lists of equal length and then n, as in Sg([1,1],[y1,y2],n).")
+        return super().__new__(cls, sympy.Tuple(*args[0]), sympy.Tuple(*args[1]), args[2], **options)
+
+    @classmethod
+    def eval(cls, weights: sympy.Tuple, bases: sympy.Tuple, n: sympy.Expr) -> sympy.Expr | None:
+        if not weights:
+            return sympy.Integer(1)
+        if not (n.is_Integer and n >= 0):
+            return None
+        values = [sympy.Integer(0)] * len(weights) + [sympy.Integer(1)]
+        for j in range(1, int(n) + 1):
+            for k in reversed(range(len(weights))):
+                values[k] += bases[k] ** j / sympy.Integer(j) ** weights[k] * values[k + 1]
+        return values[0]
+
+    def _sympystr(self, printer: Any) -> str:
+        weights, bases = (",".join(map(printer._print, part)) for part in self.args[:2])
+        return f"Sg([{weights}],[{bases}],{printer._print(self.args[2])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        weights, bases = (",".join(map(printer._print, part)) for part in self.args[:2])
+        power = f"^{{{exp}}}" if exp else ""
+        return rf"S_{{{weights}}}{power}\left({bases};{printer._print(self.args[2])}\right)"
+
+
+class H(_Indexed):
+    """The harmonic polylogarithm H(a1, ..., ak, z) of Remiddi and Vermaseren (hep-ph/9905237).
+
+    It integrates H(a2, ..., ak, t) from 0 to z against 1/t, 1/(1-t) or 1/(1+t) for a1 = 0, 1 or -1,
+    and k zeros give log(z)^k / k!.
+    """
+
+    @classmethod
+    def eval(cls, *args: Any) -> sympy.Expr | None:
+        if not args or not all(a.is_Integer and abs(a) <= 1 for a in args[:-1]):
+            raise InputError("H takes the indices 0, 1 and -1 and then z, as in H(0,1,z).")
+        if len(args) == 1:
+            return sympy.Integer(1)
+        if args[-1] == 0 and any(args[:-1]):
+            return sympy.Integer(0)
+        return None
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        if argindex != len(self.args):
+            raise sympy.core.function.ArgumentIndexError(self, argindex)
+        letter, z = self.args[0], self.argument
+        return H(*self.args[1:]) / (1 - letter * z if letter else z)
+
+
+class Plus(sympy.Function):
+    """The plus distribution: Plus(f) integrates g over 0 < z < 1 to the integral of f(z) (g(z) - g(1))."""
+
+    nargs = 1
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"Plus({printer._print(self.args[0]).replace(' ', '')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\left[{printer._print(self.args[0])}\right]_+"
+
+
+class Delta(sympy.Function):
+    """Dirac's delta. Delta(1-z) lies wholly inside 0 < z <= 1."""
+
+    nargs = 1
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"Delta({printer._print(self.args[0]).replace(' ', '')})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return rf"\delta({printer._print(self.args[0])})"
