@@ -1,5 +1,7 @@
 """The errors that opeflow raises on purpose."""
 
+from collections.abc import Mapping
+
 
 class OpeflowError(Exception):
     """Any failure with a known cause. The command line exits with status 1."""
@@ -10,8 +12,20 @@ class InputError(OpeflowError, ValueError):
 
 
 class ProgramError(OpeflowError):
-    """An external program failed, or is missing."""
+    """An external program failed, or is missing.
+
+    The attributes travel back from a worker, so that the failed job can be kept in the work directory.
+    """
+
+    folder: str = ""
+    files: Mapping[str, str] = {}
+    log: str = ""
+    script_line: str = ""
 
 
 class CheckError(OpeflowError):
     """A consistency check failed, so the result is withheld."""
+
+
+class DryRunStop(Exception):
+    """A dry run has reached tasks that are not cached, and what follows depends on their results."""

@@ -1,7 +1,7 @@
 """A unit of cached work."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -10,7 +10,8 @@ class Task:
     """A call of a module-level function that depends on its arguments alone and returns bytes.
 
     `key` is a digest of all that the result depends on. `memory` estimates the peak in bytes.
-    Tasks start in the order given, so list the long ones first.
+    Tasks start in the order given, so list the long ones first. `files` is a program's input by
+    file name, which the work directory keeps for reading and running by hand.
     """
 
     function: Callable[..., bytes]
@@ -18,3 +19,4 @@ class Task:
     key: str
     label: str
     memory: int = 0
+    files: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)

@@ -1,0 +1,172 @@
+"""The context that every stage is handed."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from opeflow.runtime.cache import Cache
+from opeflow.runtime.errors import DryRunStop, InputError, OpeflowError, ProgramError
+from opeflow.runtime.executors import Cluster, Executor, Inline, Pool
+from opeflow.runtime.overrides import check_overrides
+from opeflow.runtime.program import LOG
+from opeflow.runtime.progress import Progress
+from opeflow.runtime.resources import usable_cores, usable_memory
+from opeflow.runtime.schedule import execute
+from opeflow.runtime.task import Task
+from opeflow.runtime.templates import Templates
+from opeflow.runtime.workdir import keep_scripts, work_directory
+
+GENERATORS = ("auto", "form", "qgraf")
+REDUCERS = ("native", "kira", "fire")
+
+Folder = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class PlannedTask:
+    """A line of a dry run's list."""
+
+    stage: str
+    label: str
+    cached: bool
+
+
+class Run:
+    """Where and how a computation runs. Leaving its `with` block ends its worker processes.
+
+    `templates` is one folder of overrides or several. `scheduler` is a Dask address or client. `memory`
+    limits the summed estimates of simultaneous tasks, in bytes, and `timeout` each external program, in
+    seconds. A dry run lists tasks in `plan`, and raises DryRunStop at the first stage with work to do.
+    """
+
+    def __init__(
+        self,
+        workdir: Folder | None = None,
+        templates: Folder | Sequence[Folder] | None = None,
+        jobs: int | None = None,
+        *,
+        generator: str = "auto",
+        reducer: str = "native",
+        scheduler: Any = None,
+        memory: int | None = None,
+        timeout: float | None = None,
+        dry_run: bool = False,
+        progress: bool = False,
+    ) -> None:
+        for name, choice, choices in (("generator", generator, GENERATORS), ("reducer", reducer, REDUCERS)):
+            if choice not in choices:
+                raise InputError(f"Unknown {name} {choice!r}: choose one of {', '.join(choices)}.")
+        for name, value in (("number of jobs", jobs), ("memory limit", memory), ("timeout", timeout)):
+            if value is not None and not value > 0:
+                raise InputError(f"The {name} is {value}: give a positive number, or leave it out.")
+        self.generator, self.reducer, self.scheduler = generator, reducer, scheduler
+        self.timeout, self.dry_run = timeout, dry_run
+        self.jobs = min(jobs or usable_cores(), usable_cores())
+        self.memory = memory or (usable_memory() if scheduler is None else math.inf)
+        self.workdir = work_directory(workdir)
+        self.cache = Cache(self.workdir / "cache", read_only=dry_run)
+        folders = [templates] if isinstance(templates, str | os.PathLike) else templates or []
+        self.templates = Templates([Path(folder).expanduser().absolute() for folder in folders])
+        check_overrides(self.templates)
+        self.checks: list[str] = []
+        self.programs: dict[str, str] = {}
+        self.plan: list[PlannedTask] = []
+        self._progress = Progress(progress and not dry_run)
+        self.stage, self.stages = self._progress.stage, self._progress.stages
+        self._executor: Executor | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the workers. They start again if the run is used further."""
+        executor, self._executor = self._executor, None
+        if executor:
+            executor.close()
+
+    def checked(self, name: str) -> None:
+        """Record a consistency check that ran and passed."""
+        if name not in self.checks:
+            self.checks.append(name)
+
+    def map(self, stage: str, tasks: Sequence[Task], *, planning: bool = False) -> list[bytes]:
+        """The tasks' results in order, from the cache or computed."""
+        results = dict(self.imap(stage, tasks, planning=planning))
+        return [results[index] for index in range(len(tasks))]
+
+    def imap(
+        self, stage: str, tasks: Sequence[Task], *, planning: bool = False
+    ) -> Iterator[tuple[int, bytes]]:
+        """Yield (index, result) in any order. A dry run does `planning` tasks, to list the next ones."""
+        if self.dry_run:
+            plan = [PlannedTask(stage, task.label, self.cache.get(task.key) is not None) for task in tasks]
+            self.plan += plan
+            if not planning and not all(task.cached for task in plan):
+                raise DryRunStop(f"The tasks after the stage {stage} depend on its results.")
+        with self.stage(stage) as record:
+            record.tasks += len(tasks)
+            missing: dict[str, list[int]] = {}
+            for index, task in enumerate(tasks):
+                if task.key in missing or (data := self.cache.get(task.key)) is None:
+                    missing.setdefault(task.key, []).append(index)
+                else:
+                    record.cached += 1
+                    yield index, data
+            for task, data in self._compute(stage, [tasks[indices[0]] for indices in missing.values()]):
+                for index in missing[task.key]:
+                    record.computed += 1
+                    yield index, data
+
+    def _compute(self, stage: str, tasks: list[Task]) -> Iterator[tuple[Task, bytes]]:
+        def started(task: Task) -> None:
+            if not self.dry_run:
+                keep_scripts(self.workdir, stage, task, task.files)
+
+        try:
+            yield from execute(
+                tasks,
+                self._executor_for(tasks),
+                self.memory,
+                started,
+                lambda task, data: self.cache.put(task.key, data),
+                lambda task, error: self._explain(stage, task, error),
+            )
+        except GeneratorExit:
+            raise
+        except BaseException as error:
+            self.close()
+            if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+                raise OpeflowError(
+                    f"A worker died in the stage {stage}, perhaps for lack of memory: "
+                    "run again with fewer jobs; finished tasks are kept."
+                ) from error
+            raise
+
+    def _executor_for(self, tasks: list[Task]) -> Executor:
+        local = self.scheduler is None
+        if not tasks or self.dry_run or (local and (self.jobs == 1 or len(tasks) == 1)):
+            return Inline()
+        if self._executor is None:
+            self._executor = Pool(self.jobs) if local else Cluster(self.scheduler)
+        return self._executor
+
+    def _explain(self, stage: str, task: Task, error: BaseException) -> BaseException:
+        """Keep a failed program's input and log, and point its report at them and at the template."""
+        if not isinstance(error, ProgramError) or not error.folder:
+            return error
+        message = str(error)
+        if origin := self.templates.origin(error.script_line):
+            message = message.replace("\n  command:", f"\n  from: {origin}\n  command:", 1)
+        with contextlib.suppress(OpeflowError):
+            kept = keep_scripts(self.workdir, stage, task, {**error.files, LOG: error.log})
+            message, error.folder = message.replace(error.folder, str(kept)), str(kept)
+        error.args = (message,)
+        return error

@@ -1,0 +1,118 @@
+"""Jinja templates of the external programs' input, with a user's overrides searched first."""
+
+import hashlib
+import re
+import traceback
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import jinja2
+
+from opeflow.runtime.errors import InputError, OpeflowError
+
+BUILTIN_PREFIX = "builtin/"
+STAMP = re.compile(r"\A\{# opeflow template \S+ version (\w+) #\}\n")
+
+
+def builtin_folder() -> Path:
+    """Inside the package when installed, and beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "templates"
+    return installed if installed.is_dir() else package.parent / "templates"
+
+
+def version_of(source: str) -> str:
+    return hashlib.sha256(STAMP.sub("", source).encode()).hexdigest()[:16]
+
+
+class Templates(jinja2.BaseLoader):
+    """An override replaces the file of its name, or extends "builtin/NAME" to replace single blocks."""
+
+    def __init__(self, folders: Sequence[Path] = ()) -> None:
+        self.folders = tuple(folders)
+        self.environment = jinja2.Environment(
+            loader=self,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+            auto_reload=False,
+        )
+        self._paths: dict[str, Path | None] = {}
+        self._loaded: dict[str, str] = {}
+
+    def find(self, name: str) -> Path | None:
+        if name not in self._paths:
+            folders = () if name.startswith(BUILTIN_PREFIX) else self.folders
+            paths = (folder / name.removeprefix(BUILTIN_PREFIX) for folder in (*folders, builtin_folder()))
+            self._paths[name] = next((path for path in paths if path.is_file()), None)
+        return self._paths[name]
+
+    def get_source(
+        self, environment: jinja2.Environment, template: str
+    ) -> tuple[str, str, Callable[[], bool]]:
+        path = self.find(template)
+        if path is None:
+            raise jinja2.TemplateNotFound(template)
+        self._loaded[template] = read_template(path)
+        return self._loaded[template], str(path), lambda: True
+
+    def render(self, name: str, /, **data: object) -> str:
+        try:
+            return self.environment.get_template(name).render(data)
+        except OpeflowError:
+            raise
+        except Exception as error:
+            paths = {str(path) for path in self._paths.values()}
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in paths]
+            place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else name
+            cause = f"{error} does not exist" if isinstance(error, jinja2.TemplateNotFound) else error
+            kind = InputError if self.folders else OpeflowError
+            raise kind(f"Correct the template {place}: {cause}") from error
+
+    def hashes(self, prefix: str = "") -> dict[str, str]:
+        """The version in effect of every template whose name starts with `prefix`, used yet or not."""
+        names = {name for folder in (*self.folders, builtin_folder()) for name in template_names(folder)}
+        paths = {name: self.find(name) for name in sorted(names) if name.startswith(prefix)}
+        return {name: version_of(read_template(path)) for name, path in paths.items() if path}
+
+    def origin(self, rendered: str) -> str | None:
+        """The template line that explains most of a rendered line, as "PATH, line N"."""
+        best, place = 2, None
+        for name, source in self._loaded.items():
+            for number, line in enumerate(source.splitlines(), 1):
+                literals = re.split(r"\{\{.*?\}\}|\{%.*?%\}|\{#.*?#\}", line.strip())
+                size = sum(map(len, literals))
+                if size > best and _fits(literals, rendered.strip()):
+                    best, place = size, f"{self.find(name)}, line {number}"
+        return place
+
+
+def template_names(folder: Path) -> list[str]:
+    """All files below `folder`, but for hidden ones, editors' backups and notes."""
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return sorted(
+        path.as_posix()
+        for path in paths
+        if not any(part.startswith((".", "#")) for part in path.parts)
+        and not path.name.endswith(("~", ".md", ".bak", ".orig"))
+    )
+
+
+def read_template(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8")
+    except (OSError, UnicodeDecodeError) as error:
+        raise InputError(f"The template {path} must be a readable UTF-8 file ({error}).") from error
+
+
+def _fits(literals: list[str], line: str) -> bool:
+    if len(literals) == 1:
+        return line == literals[0]
+    position = 0
+    for literal in literals:
+        position = line.find(literal, position)
+        if position < 0:
+            return False
+        position += len(literal)
+    return line.startswith(literals[0]) and line.endswith(literals[-1])
