@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +33,11 @@ def read_text(path: Path, limit: int) -> str:
         raise InputError(
             f"{path} is larger than the limit of {limit // 1024} KiB; check that it is the right file."
         )
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not Unicode text; save it as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    for encoding in ("utf-16",) if data[:2] in (b"\xff\xfe", b"\xfe\xff") else ("utf-8-sig", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            if "\0" not in (text := data.decode(encoding)):
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path} is not a text file; save it as UTF-8.")
 
 
 def from_json(text: str, source: str = "The text") -> Result:
