@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 from opeflow.diagrams.diagram import FIELDS, Diagram
 from opeflow.diagrams.form import form_graphs
 from opeflow.diagrams.graph import canonical_diagram
+from opeflow.diagrams.qgraf import qgraf_graphs, qgraf_program
 from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
-
-MAX_ORDER = 7
-"""The limit on loops + legs. Beyond it there are millions of diagrams."""
 
 
 def generate(
@@ -22,9 +20,11 @@ def generate(
     """
     given = sorted({_checked(fields) for fields in vertices})
     _check_fields(legs)
-    if loops < 0 or loops + len(legs) > MAX_ORDER:
+    # Beyond these limits there are millions of diagrams.
+    if loops < 0 or loops + len(legs) > 7 or 2 * loops + len(legs) > 10:
         raise InputError(
-            f"With {len(legs)} legs, diagrams have 0 to {MAX_ORDER - len(legs)} loops, not {loops}."
+            f"Cannot generate L = {loops} loops with E = {len(legs)} legs: "
+            "choose L >= 0 with L + E <= 7 and 2 L + E <= 10."
         )
     # A larger vertex could only occur with a snail.
     usable = [fields for fields in given if len(fields) <= loops + len(legs)]
@@ -32,8 +32,10 @@ def generate(
     if (given and not usable) or no_tree or not _conserves_fermions(legs):
         return ()
     label = f"{'operator' if given else 'QCD'} {' '.join(legs)} {loops} loops"
+    qgraf = run.generator == "qgraf" or (run.generator == "auto" and qgraf_program())
+    graphs = qgraf_graphs if qgraf else form_graphs
     with run.stage("diagrams"):
-        diagrams = [canonical_diagram(graph, legs) for graph in form_graphs(usable, legs, loops, label, run)]
+        diagrams = [canonical_diagram(graph, legs) for graph in graphs(usable, legs, loops, label, run)]
         return tuple(sorted(diagrams, key=lambda d: (d.graph, [edge.field for edge in d.edges])))
 
 

@@ -15,13 +15,12 @@ from opeflow.runtime.templates import Templates
 
 VERSION = 1
 RESULT = "result.out"
-ENLARGEMENTS = 6
+ENLARGEMENTS = 5
 
 BUFFERS = {
-    "MaxTermSize": (200_000, r"MaxTermSize|[Tt]erm too (complex|large)"),
-    "WorkSpace": (40_000_000, r"Work[Ss]pace"),
-    "SubSmallSize": (10_000_000, r"SubSmallSize"),
-    "SubTermsInSmall": (100_000, r"SubTermsInSmall"),
+    "MaxTermSize": (160_000, r"(?i:MaxTermSize|term too (complex|large))"),
+    "WorkSpace": (160_000_000, r"Work[Ss]pace"),
+    "SubSmallExtension": (16_000_000, r"SubSmallExtension"),
 }
 """Setup parameters: the size to try first when the default fails, and the message that asks for more."""
 
@@ -97,7 +96,7 @@ def run_form(files: Mapping[str, str], script: str, version: str, timeout: float
                 )
         enlargements += 1
         for name in short:
-            sizes[name] = 3 * sizes[name] if name in sizes else BUFFERS[name][0]
+            sizes[name] = 4 * sizes[name] if name in sizes else BUFFERS[name][0]
 
 
 def _read_result(outcome: Outcome, script: str) -> bytes:

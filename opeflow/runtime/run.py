@@ -105,7 +105,11 @@ class Run:
     def imap(
         self, stage: str, tasks: Sequence[Task], *, planning: bool = False
     ) -> Iterator[tuple[int, bytes]]:
-        """Yield (index, result) in any order. A dry run does `planning` tasks, to list the next ones."""
+        """Yield (index, result) in any order.
+
+        `planning` marks quick tasks that decide what the later ones are. They run in this process, and
+        in a dry run too.
+        """
         if self.dry_run:
             plan = [PlannedTask(stage, task.label, self.cache.get(task.key) is not None) for task in tasks]
             self.plan += plan
@@ -120,12 +124,15 @@ class Run:
                 else:
                     record.cached += 1
                     yield index, data
-            for task, data in self._compute(stage, [tasks[indices[0]] for indices in missing.values()]):
+            pending = [tasks[indices[0]] for indices in missing.values()]
+            for task, data in self._compute(
+                stage, pending, Inline() if planning else self._executor_for(pending)
+            ):
                 for index in missing[task.key]:
                     record.computed += 1
                     yield index, data
 
-    def _compute(self, stage: str, tasks: list[Task]) -> Iterator[tuple[Task, bytes]]:
+    def _compute(self, stage: str, tasks: list[Task], executor: Executor) -> Iterator[tuple[Task, bytes]]:
         def started(task: Task) -> None:
             if not self.dry_run:
                 keep_scripts(self.workdir, stage, task, task.files)
@@ -133,7 +140,7 @@ class Run:
         try:
             yield from execute(
                 tasks,
-                self._executor_for(tasks),
+                executor,
                 self.memory,
                 started,
                 lambda task, data: self.cache.put(task.key, data),
@@ -152,7 +159,7 @@ class Run:
 
     def _executor_for(self, tasks: list[Task]) -> Executor:
         local = self.scheduler is None
-        if not tasks or self.dry_run or (local and (self.jobs == 1 or len(tasks) == 1)):
+        if not tasks or (local and (self.jobs == 1 or len(tasks) == 1)):
             return Inline()
         if self._executor is None:
             self._executor = Pool(self.jobs) if local else Cluster(self.scheduler)
