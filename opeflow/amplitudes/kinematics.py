@@ -1,0 +1,57 @@
+"""The momenta of a two-point graph, under the names that they have in FORM."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations_with_replacement
+
+from opeflow.amplitudes.scaleless import fatal_pinches
+from opeflow.families.basis import complete_basis, scalar_product, unsigned
+from opeflow.families.integrand import Momentum
+
+
+@dataclass(frozen=True)
+class Kinematics:
+    """`basis` has the momenta of y1, y2, ..., and starts with the graph's lines.
+
+    `vectors` names l1, ..., lL, p and the other lines. `sums` writes those lines in the former, and
+    `products` every Minkowski scalar product in y_i = -q_i^2, k_i = Delta.l_i and x = Delta.p, at p^2 = -1.
+    """
+
+    basis: tuple[Momentum, ...]
+    vectors: dict[Momentum, str]
+    sums: dict[str, str]
+    products: dict[tuple[str, str], str]
+    pinches: tuple[tuple[int, ...], ...]
+
+    def vector(self, momentum: Momentum) -> tuple[int, str]:
+        """The sign and the name of a line's momentum."""
+        return (
+            (1, self.vectors[momentum])
+            if momentum in self.vectors
+            else (-1, self.vectors[unsigned(momentum)])
+        )
+
+
+def _combination(coefficients: Iterable[object], names: Iterable[str]) -> str:
+    terms = (f"{c}*{name}" for c, name in zip(coefficients, names, strict=True) if c)
+    return "+".join(terms).replace("+-", "-") or "0"
+
+
+@cache
+def two_point_kinematics(lines: tuple[Momentum, ...], loops: int) -> Kinematics:
+    basis = complete_basis(lines, loops)
+    independent = [*(f"l{i + 1}" for i in range(loops)), "p"]
+    vectors = {tuple(int(other == name) for other in independent): name for name in independent}
+    sums = {}
+    for number, line in enumerate(lines, 1):
+        if line not in vectors:
+            vectors[line] = f"q{number}"
+            sums[f"q{number}"] = _combination(line, independent)
+    squares = [*(f"y{i + 1}" for i in range(len(basis))), "1"]
+    products = {("Delta", "Delta"): "0"}
+    for momentum, name in vectors.items():
+        products["Delta", name] = _combination(momentum, [*(f"k{i + 1}" for i in range(loops)), "x"])
+    for a, b in combinations_with_replacement(vectors, 2):
+        products[vectors[a], vectors[b]] = _combination((-c for c in scalar_product(a, b, basis)), squares)
+    return Kinematics(basis, vectors, sums, products, fatal_pinches(lines, loops))

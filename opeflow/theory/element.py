@@ -1,0 +1,55 @@
+"""A request for one loop order of a projected two-point function."""
+
+from dataclasses import dataclass, field
+
+from opeflow.runtime.errors import InputError
+from opeflow.theory.operators import Operator
+from opeflow.theory.projector import STATES, Projector, self_energy_projectors
+from opeflow.theory.selection import Selection
+
+
+@dataclass(frozen=True)
+class MatrixElement:
+    """The coefficient of the bare a_s^loops in <state|operator|state>, amputated and 1PI.
+
+    Without an operator it is the self-energy. `projector` names one of the operator's projectors.
+    `gauge_order` is the highest power of gauge = 1 - xi that is kept, and None keeps all.
+    """
+
+    operator: Operator | None
+    state: str
+    projector: str = "F"
+    loops: int = 1
+    gauge_order: int | None = 0
+    selection: Selection = field(default_factory=Selection)
+
+    def __post_init__(self) -> None:
+        if self.state not in STATES:
+            raise InputError(f"Unknown state {self.state!r}; use one of {', '.join(STATES)}.")
+        if self.loops < 0:
+            raise InputError(f"There is no loop order {self.loops}; use 0 or more.")
+        self.projection()
+
+    def projection(self) -> Projector:
+        known = self_energy_projectors() if self.operator is None else self.operator.projectors
+        for projector in known:
+            if (projector.name, projector.state) == (self.projector, self.state):
+                return projector
+        choices = ", ".join(f"{projector.name} for {projector.state}" for projector in known)
+        raise InputError(
+            f"There is no projector {self.projector!r} for the state {self.state}; use {choices}."
+        )
+
+    @property
+    def parities(self) -> tuple[int, ...]:
+        """The n mod 2 that are computed. Between gluons or ghosts the other parity vanishes."""
+        if self.operator is None:
+            return (0, 1)
+        if self.state != "q" and self.operator.singlet_parity is not None:
+            return (self.operator.singlet_parity,)
+        return self.operator.parities
+
+    @property
+    def label(self) -> str:
+        name = "self-energy" if self.operator is None else self.operator.name
+        return f"{name} {self.state} {self.projector}, {self.loops} loops"

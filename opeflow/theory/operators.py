@@ -1,0 +1,57 @@
+"""A twist-two operator: its vertices, its spins and its projectors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from opeflow.runtime.errors import InputError
+from opeflow.theory.projector import Projector
+from opeflow.theory.rule import Rule
+from opeflow.theory.structure import Structure
+from opeflow.theory.wilson import gluon_rule, quark_rule
+
+
+@dataclass(frozen=True)
+class Operator:
+    """Either a gauge-invariant definition, `quark` or `gluon`, or a list of explicit `rules`.
+
+    `quark` is the Dirac structure in psibar Gamma (i Delta.D)^k psi, and `gluon` the contraction of
+    G1 (i Delta.D)^k G2, with k such that there are n factors of Delta. Explicit rules are complete up to
+    `max_legs` legs (None: all other vertices vanish).
+
+    `parities` are the n mod 2 at which the operator exists. `singlet_parity` is the one at which it is even
+    under charge conjugation and mixes with gluons. It is None for a flavour non-singlet operator, which
+    never sits on a closed quark loop.
+    """
+
+    name: str
+    projectors: tuple[Projector, ...]
+    parities: tuple[int, ...] = (0, 1)
+    singlet_parity: int | None = None
+    quark: Structure | None = None
+    gluon: Structure | None = None
+    rules: tuple[Rule, ...] = ()
+    max_legs: int | None = None
+    open_indices: tuple[str, ...] = ()
+
+    def vertices(self, legs: int) -> tuple[tuple[str, ...], ...]:
+        """The fields of each vertex with at most this many legs."""
+        if self.max_legs is not None and legs > self.max_legs:
+            raise InputError(
+                f"The rules of {self.name} are known up to {self.max_legs} legs, but {legs} are needed; "
+                "ask for fewer loops or legs."
+            )
+        if self.quark is None and self.gluon is None:
+            return tuple(rule.fields for rule in self.rules if rule.terms and len(rule.fields) <= legs)
+        ends = ("g", "g") if self.quark is None else ("q", "qbar")
+        return tuple((*ends, *"g" * gluons) for gluons in range(legs - 1))
+
+    def rule(self, fields: Sequence[str]) -> Rule:
+        """The vertex with these fields, in the order q, qbar, c, cbar, g. It has no terms if it vanishes."""
+        fields = tuple(fields)
+        if fields not in self.vertices(len(fields)):
+            return Rule(fields, ())
+        if self.quark is not None:
+            return quark_rule(self.quark, len(fields) - 2, self.parities)
+        if self.gluon is not None:
+            return gluon_rule(self.gluon, len(fields), self.parities)
+        return next(rule for rule in self.rules if rule.fields == fields)

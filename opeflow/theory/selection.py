@@ -1,0 +1,13 @@
+"""Which part of a matrix element to compute."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`quark_line` keeps the diagrams with the operator on the "open" quark line, all the others ("closed"),
+    or "all". `diagrams` are numbers, from 1, in the generator's list.
+    """
+
+    quark_line: str = "all"
+    diagrams: tuple[int, ...] | None = None

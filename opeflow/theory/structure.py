@@ -1,0 +1,148 @@
+"""Polynomials in the scalar products, Dirac strings and colour tensors of a vertex or a projector."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+Factor = tuple[Any, ...]
+"""A name and its arguments.
+
+Lorentz: ("dot", a, b), ("epsilon", a, b, c, d) and at most one ("slash", a, b, ...) in a monomial, a string
+of gamma matrices. An argument is "Delta", the momentum "p3" or polarisation "e3" of a leg, the momentum "p"
+of a projector, or the name of an index. An index that occurs twice is summed.
+
+Colour: ("T", a, b, ...) is (T^a T^b ...)_{i2 i1}, ("f", a, b) is delta^{ab}, ("f", a, b, c, ..., z) is the
+chain f^{a b k} f^{k c l} ... f^{m y z}, and ("dA", a, b, c, d) the symmetrised adjoint trace. An argument is
+the number of a leg as a string, or the name of a summed index.
+
+Scalars: ("I",), ("d",), ("gauge",), ("ca",), ("1/ca",), ("cf",) and ("nf",).
+"""
+
+Monomial = tuple[Factor, ...]
+
+COLOUR = frozenset({"T", "f", "dA", "ca", "1/ca", "cf", "nf"})
+LORENTZ = frozenset({"dot", "slash", "epsilon", "G1", "G2"})
+_VECTOR = re.compile(r"Delta|p\d*|e\d+")
+
+
+def is_vector(label: str) -> bool:
+    return _VECTOR.fullmatch(label) is not None
+
+
+def lorentz_labels(monomial: Monomial) -> list[str]:
+    return [label for name, *labels in monomial if name in LORENTZ for label in labels]
+
+
+def indices(monomial: Monomial) -> Counter[str]:
+    """How often each Lorentz index occurs."""
+    return Counter(label for label in lorentz_labels(monomial) if not is_vector(label))
+
+
+def _ordered(labels: tuple[str, ...]) -> tuple[int, tuple[str, ...]]:
+    """The sign and order of antisymmetric arguments."""
+    if len(set(labels)) < len(labels):
+        return 0, labels
+    return (-1) ** sum(a > b for a, b in combinations(labels, 2)), tuple(sorted(labels))
+
+
+def _chain(labels: tuple[str, ...]) -> tuple[int, tuple[str, ...]]:
+    """A chain of f is antisymmetric in each end pair, and reversing it gives -1 for each f."""
+    (left, start), (right, end) = _ordered(labels[:2]), _ordered(labels[-2:])
+    middle = labels[2:-2]
+    if start < end:
+        return left * right, start + middle + end
+    return left * right * (-1) ** len(labels), end + middle[::-1] + start
+
+
+def _canonical(factor: Factor) -> tuple[int, Factor]:
+    name, labels = factor[0], factor[1:]
+    sign = 1
+    if name in ("dot", "dA") or (name == "f" and len(labels) == 2):
+        sign, labels = int(labels != ("Delta", "Delta")), tuple(sorted(labels))
+    elif name in ("epsilon", "G1", "G2") or (name == "f" and len(labels) == 3):
+        sign, labels = _ordered(labels)
+    elif name == "f":
+        sign, labels = _chain(labels)
+    return sign, (name, *labels)
+
+
+def _product(factors: Iterable[Factor]) -> tuple[int, Monomial]:
+    """Matrices are multiplied in the order given, and everything else is sorted."""
+    sign, imaginary = 1, 0
+    strings: dict[str, Factor] = {}
+    rest = []
+    for factor in factors:
+        if factor[0] in ("slash", "T"):
+            strings[factor[0]] = strings.get(factor[0], factor[:1]) + factor[1:]
+        elif factor[0] == "I":
+            imaginary += 1
+        else:
+            change, canonical = _canonical(factor)
+            sign *= change
+            rest.append(canonical)
+    return sign * (-1) ** (imaginary // 2), tuple(
+        sorted([*rest, *strings.values(), *[("I",)] * (imaginary % 2)])
+    )
+
+
+def _contracted(monomial: Monomial) -> Monomial:
+    summed = {index for index, count in indices(monomial).items() if count == 2}
+    for position, (name, *labels) in enumerate(monomial):
+        if name == "dot" and summed.intersection(labels):
+            old, new = labels if labels[0] in summed else labels[::-1]
+            rest = monomial[:position] + monomial[position + 1 :]
+            if old == new:
+                return _contracted((*rest, ("d",)))
+            return _contracted(
+                tuple(
+                    (f[0], *(new if a == old else a for a in f[1:])) if f[0] in LORENTZ else f for f in rest
+                )
+            )
+    return monomial
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A sum of monomials with rational coefficients, in a canonical order. Build it with `of` or `sum`."""
+
+    terms: tuple[tuple[Monomial, Fraction], ...] = ()
+
+    @staticmethod
+    def sum(terms: Iterable[tuple[Iterable[Factor], Fraction | int]]) -> "Structure":
+        total: dict[Monomial, Fraction] = {}
+        for factors, coefficient in terms:
+            sign, monomial = _product(factors)
+            total[monomial] = total.get(monomial, Fraction(0)) + sign * coefficient
+        return Structure(tuple(sorted(item for item in total.items() if item[1])))
+
+    @staticmethod
+    def of(*factors: Factor) -> "Structure":
+        return Structure.sum([(factors, 1)])
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __add__(self, other: "Structure") -> "Structure":
+        return Structure.sum(self.terms + other.terms)
+
+    def __sub__(self, other: "Structure") -> "Structure":
+        return self + other * -1
+
+    def __mul__(self, other: "Structure | Fraction | int") -> "Structure":
+        if isinstance(other, Structure):
+            return Structure.sum((a + b, r * s) for a, r in self.terms for b, s in other.terms)
+        return Structure(tuple((monomial, c * other) for monomial, c in self.terms) if other else ())
+
+    def renamed(self, names: Mapping[str, str]) -> "Structure":
+        return Structure.sum(
+            ([(name, *(names.get(label, label) for label in labels)) for name, *labels in monomial], c)
+            for monomial, c in self.terms
+        )
+
+    def contracted(self) -> "Structure":
+        """With every metric tensor or vector that has a summed index absorbed."""
+        return Structure.sum((_contracted(monomial), c) for monomial, c in self.terms)

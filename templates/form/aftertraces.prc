@@ -1,0 +1,3 @@
+#procedure aftertraces
+* A hook for your own statements after the Dirac traces. The expression is called F.
+#endprocedure

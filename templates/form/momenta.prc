@@ -1,0 +1,7 @@
+#procedure momenta
+* Writes the momenta of the lines in the loop momenta and p.
+{% for line, value in sums.items() %}
+id {{ line }} = {{ value }};
+{% endfor %}
+#call products
+#endprocedure
