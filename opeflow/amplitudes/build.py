@@ -68,7 +68,7 @@ def amplitudes(elements: Sequence[MatrixElement], run: Run) -> list[Amplitude]:
     tasks = [form_task(run, TEMPLATE, script.data, elements[i].label) for i, script in scripts]
     distinct = {task.key: task for task in tasks}
     outputs = dict(zip(distinct, run.map("amplitudes", list(distinct.values())), strict=True))
-    found = defaultdict(list)
+    found: dict[int, list[Integrand]] = defaultdict(list)
     for (i, script), task in zip(scripts, tasks, strict=True):
         found[i] += integrands(script, outputs[task.key], elements[i].projection().x_power)
     return [

@@ -51,7 +51,7 @@ def unpolarised_projectors() -> tuple[Projector, ...]:
 
 @cache
 def self_energy_projectors() -> tuple[Projector, ...]:
-    """Pi, such that the inverse bare propagator is the tree's times 1 + Pi. For gluons, the transverse part."""
+    """Pi in the inverse bare propagator, tree * (1 + Pi). For gluons, the transverse part."""
     return (
         Projector("F", "q", read("I*slash(p)/4")),
         Projector("F", "g", read("-I*(ee(1,2) + dot(p,e1)*dot(p,e2))"), 0, (3, -2)),
