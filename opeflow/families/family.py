@@ -1,0 +1,75 @@
+"""Integral families and their scaleless sectors."""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+
+from opeflow.families.basis import rank
+from opeflow.families.integrand import Momentum
+
+Indices = tuple[int, ...]
+"""The powers of a family's denominators in one integral. Negative powers are numerators."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """The denominators q^2 for q in `quadratic`, and then offset - Delta.q for q in `linear`.
+
+    Together they span all scalar products of the loop momenta with each other, with p and with Delta.
+    Kinematics are those of an Integrand. With offset 0 the linear ones serve as numerators only.
+    """
+
+    quadratic: tuple[Momentum, ...]
+    linear: tuple[Momentum, ...]
+    offset: int = 1
+
+    @property
+    def loops(self) -> int:
+        return len(self.linear)
+
+    @property
+    def size(self) -> int:
+        return len(self.quadratic) + len(self.linear)
+
+    def vanishing_sectors(self) -> list[bool]:
+        """Whether each sector, numbered by the bits of its denominators, is zero.
+
+        Linear propagators stand for their power series in x, so only the quadratic ones decide.
+        """
+        return _vanishing(self.quadratic) * 2 ** len(self.linear)
+
+
+def sector_of(indices: Indices) -> int:
+    return sum(1 << i for i, index in enumerate(indices) if index > 0)
+
+
+@cache
+def _vanishing(quadratic: tuple[Momentum, ...]) -> list[bool]:
+    monomials = _symanzik_monomials(quadratic)
+    return [
+        _has_scaling([m for m in monomials if m & sector == m], len(quadratic))
+        for sector in range(2 ** len(quadratic))
+    ]
+
+
+@cache
+def is_scaleless(lines: tuple[Momentum, ...]) -> bool:
+    """Whether all integrals with just these quadratic denominators, at least one, are zero."""
+    return _has_scaling(_symanzik_monomials(lines), len(lines))
+
+
+def _symanzik_monomials(lines: tuple[Momentum, ...]) -> list[int]:
+    """The monomials of U + F as bit sets. By the Cauchy-Binet formula they are the non-zero minors."""
+    loops = len(lines[0]) - 1 if lines else 0
+    return [
+        sum(1 << i for i in chosen)
+        for size in (loops, loops + 1)
+        for chosen in combinations(range(len(lines)), size)
+        if rank([lines[i][:size] for i in chosen]) == size
+    ]
+
+
+def _has_scaling(monomials: list[int], size: int) -> bool:
+    """Lee's criterion (arXiv:1310.1145): some weights of the parameters give each monomial degree 1."""
+    rows = [[m >> i & 1 for i in range(size)] for m in monomials]
+    return rank(rows) == rank([[*row, 1] for row in rows])

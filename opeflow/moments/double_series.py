@@ -1,0 +1,93 @@
+"""Laurent series in eps and x modulo a prime, which know how far they are exact."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from opeflow.reduction import _kernel
+from opeflow.symbolic.primes import Residues
+
+
+@dataclass(frozen=True)
+class Series:
+    """values[j, i] is the coefficient of eps^(eps_start + j) x^(x_start + i).
+
+    Earlier coefficients are zero, and later ones are unknown.
+    """
+
+    prime: int
+    eps_start: int
+    x_start: int
+    values: Residues
+
+    @property
+    def eps_stop(self) -> int:
+        return self.eps_start + self.values.shape[0]
+
+    @property
+    def x_stop(self) -> int:
+        return self.x_start + self.values.shape[1]
+
+    def window(self, eps_start: int, eps_stop: int, x_start: int, x_stop: int) -> "Series":
+        """A copy with these bounds, where the stops are no later than its own."""
+        values = np.zeros((max(eps_stop - eps_start, 0), max(x_stop - x_start, 0)), dtype=np.int64)
+        j, i = max(eps_start, self.eps_start), max(x_start, self.x_start)
+        if j < eps_stop and i < x_stop:
+            values[j - eps_start :, i - x_start :] = self.values[
+                j - self.eps_start : eps_stop - self.eps_start, i - self.x_start : x_stop - self.x_start
+            ]
+        return Series(self.prime, eps_stop - values.shape[0], x_stop - values.shape[1], values)
+
+    def truncated(self, eps_stop: int) -> "Series":
+        if eps_stop >= self.eps_stop:
+            return self
+        start = min(self.eps_start, eps_stop)
+        return Series(self.prime, start, self.x_start, self.values[: eps_stop - start])
+
+    def trimmed(self) -> "Series":
+        """Without leading powers of eps that vanish."""
+        zeros = valuation(self.values)
+        return Series(self.prime, self.eps_start + zeros, self.x_start, self.values[zeros:])
+
+    def shifted(self, eps_power: int = 0, x_power: int = 0) -> "Series":
+        return Series(self.prime, self.eps_start + eps_power, self.x_start + x_power, self.values)
+
+    def __mul__(self, polynomial: Residues) -> "Series":
+        return combinations([(self, [(0, polynomial)])])[0]
+
+    def __truediv__(self, polynomial: Residues) -> "Series":
+        """The polynomial must be a monomial times one with a constant term."""
+        j, i = valuation(polynomial), valuation(polynomial.T)
+        values = self.values.copy()
+        _kernel.divide(self.prime, values, np.ascontiguousarray(polynomial[j:, i:]))
+        return Series(self.prime, self.eps_start - j, self.x_start - i, values)
+
+
+def valuation(polynomial: Residues) -> int:
+    """The number of leading rows that are zero."""
+    rows = polynomial.any(axis=1)
+    return int(rows.argmax()) if rows.any() else len(rows)
+
+
+def combinations(terms: Iterable[tuple[Series, Sequence[tuple[int, Residues]]]]) -> dict[int, Series]:
+    """Several sums at once: each series is added to the numbered sums, times a polynomial in eps and x."""
+    terms = list(terms)
+    bounds: dict[int, tuple[int, ...]] = {}
+    for series, factors in terms:
+        for number, polynomial in factors:
+            j = valuation(polynomial)
+            own = (series.eps_start + j, series.eps_stop + j, series.x_start, series.x_stop)
+            bounds[number] = tuple(map(min, own, bounds.get(number, own)))
+    sums = {
+        number: Series(terms[0][0].prime, j, i, np.zeros((j_stop - j, i_stop - i), dtype=np.int64))
+        for number, (j, j_stop, i, i_stop) in bounds.items()
+    }
+    for series, factors in terms:
+        products = []
+        for number, polynomial in factors:
+            j, total = valuation(polynomial), sums[number]
+            shifts = (series.eps_start + j - total.eps_start, series.x_start - total.x_start)
+            products.append((np.ascontiguousarray(polynomial[j:]), total.values, *shifts))
+        _kernel.add_products(series.prime, series.values, products)
+    return {number: total.trimmed() for number, total in sums.items()}

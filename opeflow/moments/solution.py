@@ -1,0 +1,118 @@
+"""A family's vectors as series in x and eps, from the lowest sector upwards."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from opeflow.families.family import Indices, sector_of
+from opeflow.moments.block import Block
+from opeflow.moments.double_series import Series, combinations, valuation
+from opeflow.moments.equations import Equations
+from opeflow.moments.propagators import Constant, propagator_master
+from opeflow.moments.rational import Matrix, Rational, from_array, ring
+from opeflow.reduction.interpolation import Fractions
+from opeflow.reduction.univariate import coefficients
+from opeflow.runtime.errors import OpeflowError
+from opeflow.symbolic.primes import Residues
+
+
+class Solution:
+    """Regularity at x = 0 and the masters without linear propagators fix all others.
+
+    Those masters are multiples of a few constants, and the system is solved once for each constant. How deep
+    each master is needed follows beforehand from the poles of the coefficients.
+    """
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations = equations
+        quadratic = equations.family.quadratic
+        sectors = defaultdict(list)
+        self._starts: dict[Constant, dict[Indices, tuple[Residues, Residues]]] = defaultdict(dict)
+        for master in sorted(equations.masters(), key=lambda m: (sector_of(m), m)):
+            if any(index > 0 for index in master[len(quadratic) :]):
+                sectors[sector_of(master)].append(master)
+            elif set(master) <= {0, 1}:
+                lines = tuple(q for q, index in zip(quadratic, master, strict=False) if index)
+                constant, top, bottom = propagator_master(lines, equations.prime)
+                self._starts[constant][master] = (coefficients(top)[:, None], coefficients(bottom)[:, None])
+            else:
+                raise OpeflowError(f"The master integral {master} of {quadratic} is not in the table.")
+        self._blocks = [(masters, Block(self._matrix(masters), equations.prime)) for masters in sectors.values()]
+        self._extra = self._extra_orders()
+
+    def series(self, eps_order: int, max_n: int) -> Iterator[tuple[Constant, dict[int, Series]]]:
+        """Each constant's coefficient in the vectors, such that the product is known through eps^eps_order."""
+        length = max_n + 1 + max([0, *(x for _, x in self._extra.values())])
+        for constant, starts in sorted(self._starts.items()):
+            stop = eps_order + 1 - constant.valuation
+            stops = {master: stop + eps for master, (eps, _) in self._extra.items()}
+            known = {m: self._start(*quotient, stops[m], length) for m, quotient in starts.items()}
+            for masters, block in self._blocks:
+                sources = [self._source(master, known) for master in masters]
+                if any(sources):
+                    solved = zip(masters, block.solve(sources), strict=True)
+                    known.update((master, series.truncated(stops[master])) for master, series in solved)
+            yield constant, self._vectors(known, stop)
+
+    def _matrix(self, masters: list[Indices]) -> Matrix:
+        prime = self._equations.prime
+        x = ring(prime).gen(1)
+        matrix = [[Rational.of(x * 0)] * len(masters) for _ in masters]
+        for row, master in zip(matrix, masters, strict=True):
+            if master in self._equations.diagonal:
+                others, f = self._equations.diagonal[master]
+                bottom = from_array(f.denominator, prime) * from_array(f.eps_denominator[:, None], prime)
+                for other, top in zip(others, f.numerators, strict=True):
+                    row[masters.index(other)] = Rational.of(
+                        from_array(top, prime) * x ** max(f.x_power, 0), bottom * x ** max(-f.x_power, 0)
+                    )
+        return matrix
+
+    def _extra_orders(self) -> dict[Indices, tuple[int, int]]:
+        """How many more orders in eps and in x each master needs than the vectors do."""
+        extra: dict[Indices, tuple[int, int]] = {}
+
+        def need(master: Indices, eps: int, x: int) -> None:
+            old = extra.get(master, (eps, x))
+            extra[master] = (max(eps, old[0]), max(x, old[1]))
+
+        for master, (_, f) in self._equations.columns.items():
+            need(master, _eps_pole(f, f.numerators.any(axis=0)), -f.x_power)
+        for masters, block in reversed(self._blocks):
+            wanted = block.source_orders([extra.get(master) for master in masters])
+            for master, (eps, x) in zip(masters, wanted, strict=True):
+                extra.setdefault(master, (eps, x))
+                if master in self._equations.lower:
+                    others, f = self._equations.lower[master]
+                    for other, top in zip(others, f.numerators, strict=True):
+                        need(other, eps + _eps_pole(f, top), x - f.x_power)
+        return extra
+
+    def _start(self, top: Residues, bottom: Residues, stop: int, length: int) -> Series:
+        values = np.zeros((max(stop + valuation(bottom), 1), length), dtype=np.int64)
+        values[0, 0] = 1
+        return (Series(self._equations.prime, 0, 0, values) * top / bottom).truncated(stop)
+
+    def _source(self, master: Indices, known: dict[Indices, Series]) -> Series | None:
+        if master not in self._equations.lower:
+            return None
+        others, f = self._equations.lower[master]
+        sums = combinations((known[m], [(0, top)]) for m, top in zip(others, f.numerators, strict=True) if m in known)
+        return _divided(sums[0], f) if sums else None
+
+    def _vectors(self, known: dict[Indices, Series], stop: int) -> dict[int, Series]:
+        terms = []
+        for master, (vectors, f) in self._equations.columns.items():
+            if master in known:
+                series = known[master].truncated(stop + _eps_pole(f, f.numerators.any(axis=0)))
+                terms.append((_divided(series, f), list(zip(vectors, f.numerators, strict=True))))
+        return combinations(terms)
+
+
+def _eps_pole(fractions: Fractions, numerator: Residues) -> int:
+    return valuation(fractions.eps_denominator[:, None]) - valuation(numerator)
+
+
+def _divided(series: Series, fractions: Fractions) -> Series:
+    return (series / fractions.denominator / fractions.eps_denominator[:, None]).shifted(x_power=fractions.x_power)

@@ -1,0 +1,143 @@
+"""Coefficients as rational functions of x and eps modulo a prime, from samples on a grid.
+
+Entries come in groups with one denominator. A random sum of a group's entries, on a few lines of the grid,
+gives the denominator and the degrees. No factor is assumed. The numerators are then plain interpolation.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from flint import nmod_poly
+
+from opeflow.reduction import _kernel
+from opeflow.reduction.interface import Reduction
+from opeflow.reduction.univariate import Axis, coefficients, matrix_product
+from opeflow.runtime.errors import CheckError, OpeflowError
+from opeflow.symbolic.primes import Residues, multiply
+
+MAX_LINE = 1024
+
+_Quotient = tuple[nmod_poly, nmod_poly]
+
+
+@dataclass(frozen=True)
+class Fractions:
+    """x^x_power numerators[k] / (denominator eps_denominator), for each entry k of a group.
+
+    Rows are powers of eps and columns powers of x. `denominator` has no factor x and none free of x.
+    """
+
+    numerators: Residues
+    x_power: int
+    denominator: Residues
+    eps_denominator: Residues
+
+
+@dataclass(frozen=True)
+class _Shape:
+    x_power: int
+    denominator: Residues
+    eps_denominator: Residues
+    rows: int
+    columns: int
+
+
+class _Grid:
+    """The samples taken so far. The point (j, i) has the j-th value of eps and the i-th of x."""
+
+    def __init__(self, reduction: Reduction, prime: int) -> None:
+        self.prime, self.x, self.eps = prime, Axis(prime, "x"), Axis(prime, "eps")
+        self._reduction = reduction
+        self._samples: dict[tuple[int, int], Residues] = {}
+
+    def require(self, points: Iterable[tuple[int, int]]) -> None:
+        missing = sorted(set(points) - self._samples.keys())
+        for start in range(0, len(missing), 8 * _kernel.WIDTH):
+            chunk = missing[start : start + 8 * _kernel.WIDTH]
+            j, i = np.array(chunk).T
+            values = self._reduction.sample(self.prime, self.x.points(i.max() + 1)[i], self.eps.points(j.max() + 1)[j])
+            self._samples.update(zip(chunk, np.ascontiguousarray(values.T), strict=True))
+
+    def values(self, points: Sequence[tuple[int, int]], entries: Residues) -> Residues:
+        self.require(points)
+        return np.array([self._samples[point][entries] for point in points]).T
+
+    def line(self, groups: Sequence[Residues], along_x: bool, at: int, count: int = 0) -> list[_Quotient]:
+        """A random sum of each group's entries, on as many points of one line as it needs."""
+        found: dict[int, _Quotient] = {}
+        while pending := [k for k in range(len(groups)) if k not in found]:
+            count += _kernel.WIDTH
+            if count > MAX_LINE:
+                raise OpeflowError(f"A coefficient's degrees add up to more than {MAX_LINE}.")
+            entries = np.concatenate([groups[k] for k in pending])
+            values = self.values([(at, i) if along_x else (i, at) for i in range(count)], entries)
+            weights = np.random.default_rng(self.prime).integers(self.prime, size=len(self._reduction.entries))
+            ends = np.cumsum([len(groups[k]) for k in pending]).tolist()
+            sums = [
+                matrix_product(weights[None, entries[start:end]], values[start:end], self.prime)[0]
+                for start, end in zip([0, *ends], ends, strict=False)
+            ]
+            quotients = (self.x if along_x else self.eps).quotients(np.array(sums))
+            found.update((k, q) for k, q in zip(pending, quotients, strict=True) if q)
+        return [found[k] for k in range(len(groups))]
+
+
+def interpolate(reduction: Reduction, groups: Sequence[Sequence[int]], prime: int) -> list[Fractions]:
+    """The coefficients of each group of entries, confirmed at a point that the interpolation did not use."""
+    grid = _Grid(reduction, prime)
+    members = [np.array(group, dtype=np.int64) for group in groups]
+    shapes = _shapes(grid, members)
+    sizes = {(shape.rows, shape.columns) for shape in shapes}
+    unused = (max((s[0] for s in sizes), default=0) + 1, max((s[1] for s in sizes), default=0) + 1)
+    grid.require([unused, *((j, i) for rows, columns in sizes for j in range(rows) for i in range(columns))])
+    return [_fractions(grid, shape, entries, unused) for shape, entries in zip(shapes, members, strict=True)]
+
+
+def _shapes(grid: _Grid, groups: list[Residues]) -> list[_Shape]:
+    in_x = [grid.line(groups, True, at) for at in (0, 1)]
+    in_eps = grid.line(groups, False, 0)
+    # A factor that mixes x and eps differs between two lines, and needs one line for each power of eps in it.
+    mixing = [k for k in range(len(groups)) if in_x[0][k][1] != in_x[1][k][1]]
+    mixed = {
+        k: in_eps[k][1] // in_eps[k][1].gcd(second[1])
+        for k, second in zip(mixing, grid.line([groups[k] for k in mixing], False, 1), strict=True)
+    }
+    slices = {k: [in_x[0][k][1], in_x[1][k][1]] for k in mixed}
+    while short := [k for k in mixed if len(slices[k]) <= mixed[k].degree()]:
+        for k, quotient in zip(short, grid.line([groups[k] for k in short], True, len(slices[short[0]])), strict=True):
+            slices[k].append(quotient[1])
+
+    shapes = []
+    for k, ((top, bottom), (eps_top, eps_bottom)) in enumerate(zip(in_x[0], in_eps, strict=True)):
+        denominator = coefficients(bottom)[None, :]
+        if k in mixed:
+            first_x, eps_values = int(grid.x.points(1)[0]), grid.eps.points(len(slices[k])).tolist()
+            scaled = [coefficients(s * (mixed[k](e) / s(first_x))) for s, e in zip(slices[k], eps_values, strict=True)]
+            denominator = grid.eps.interpolate(np.array(scaled).T).T
+            eps_bottom //= mixed[k]
+        zeros, poles = (int(np.flatnonzero(coefficients(f))[0]) for f in (top, bottom))
+        denominator = np.ascontiguousarray(denominator[:, poles:])
+        rows, columns = eps_top.degree() + 1, top.degree() + 1 - zeros
+        shapes.append(_Shape(zeros - poles, denominator, coefficients(eps_bottom), rows, columns))
+    return shapes
+
+
+def _fractions(grid: _Grid, shape: _Shape, entries: Residues, unused: tuple[int, int]) -> Fractions:
+    prime, rows, columns = grid.prime, shape.rows, shape.columns
+    scale = grid.x.values(grid.eps.values(shape.denominator.T, unused[0] + 1).T, unused[1] + 1)
+    scale = multiply(scale, grid.eps.values(shape.eps_denominator[None], unused[0] + 1).T, prime)
+    x_powers = np.array([pow(x, -shape.x_power, prime) for x in grid.x.points(unused[1] + 1).tolist()])
+    scale = multiply(scale, x_powers, prime)
+
+    values = grid.values([(j, i) for j in range(rows) for i in range(columns)], entries)
+    values = multiply(values.reshape(-1, rows, columns), scale[:rows, :columns], prime)
+    values = grid.x.interpolate(values.reshape(-1, columns)).reshape(-1, rows, columns)
+    values = grid.eps.interpolate(values.transpose(0, 2, 1).reshape(-1, rows)).reshape(-1, columns, rows)
+    numerators = np.ascontiguousarray(values.transpose(0, 2, 1))
+
+    monomials = multiply(grid.eps.powers(rows, unused[0] + 1)[:, -1:], grid.x.powers(columns, unused[1] + 1)[:, -1], prime)
+    predicted = matrix_product(monomials.reshape(1, -1), numerators.reshape(len(entries), -1).T, prime)[0]
+    if not np.array_equal(predicted, multiply(grid.values([unused], entries)[:, 0], int(scale[unused]), prime)):
+        raise CheckError("An interpolated coefficient fails at a point that was not used for it.")
+    return Fractions(numerators, shape.x_power, shape.denominator, shape.eps_denominator)

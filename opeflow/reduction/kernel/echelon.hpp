@@ -1,0 +1,70 @@
+// Gaussian elimination of identities within one sector, at the system's random point.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "lattice.hpp"
+
+namespace kernel {
+
+struct Entry {
+    u32 at;
+    i64 value;
+};
+
+// Terms of lower sectors are ignored.
+class Echelon {
+  public:
+    Echelon(const System &system, Sector sector) : system(system), field(system.field), sector(sector) {}
+
+    // Whether to pass over an identity that was redundant at a seed of one rank less. It nearly always is again.
+    bool inherit_redundancy = true;
+
+    // Adds the seeds with this pattern of dots, at each rank up to the given one that is not there yet.
+    bool extend(Key pattern, int top_rank);
+    int top_rank(Key pattern) const;
+    std::vector<Key> monomials(int rank) const;
+    bool reducible(Key key) { return pivot[column(key)] >= 0; }
+
+    // One vector is reduced as the system grows.
+    void set_target(const std::vector<std::pair<Key, i64>> &);
+    std::vector<Key> remainder();
+    // The equations whose multiples take the target to its remainder.
+    std::vector<Equation> used_equations() const;
+
+    std::size_t tried = 0, work = 0;
+
+  private:
+    struct Row {
+        Equation equation;
+        i64 scale;
+        std::vector<Entry> rest;   // row = leading column + rest
+        std::vector<Entry> steps;  // row = scale * (equation - sum of value * earlier row)
+    };
+    struct Waiting {
+        Key key;
+        u32 column;
+        bool operator<(const Waiting &other) const { return key < other.key; }
+    };
+
+    const System &system;
+    const Field field;
+    const Sector sector;
+    KeyTable columns;
+    std::vector<int> pivot;
+    std::vector<Row> rows;
+    std::map<Key, int> top_ranks;
+    std::unordered_map<Key, u64, KeyHash> redundant;
+    std::vector<Entry> target, target_steps;
+
+    std::vector<i64> dense;  // -1 where the column is not in the heap
+    std::vector<Waiting> heap;
+
+    u32 column(Key);
+    void add(u32 column, i64 value);
+    Entry next_irreducible(std::vector<Entry> &steps);
+    bool insert(Equation);
+};
+
+}  // namespace kernel

@@ -1,0 +1,32 @@
+// Arithmetic on many samples at once. A residue is a double of magnitude about prime/2 at most.
+#pragma once
+
+#include <cstddef>
+
+#include "field.hpp"
+
+namespace kernel {
+
+// Samples in one slot of a replay: enough to share one inversion and the decoding of an instruction.
+constexpr int width = 32;
+
+// An instruction is (count << 2 | operation), target, base, and then count pairs (a, b).
+enum Operation : u32 {
+    add_products,       // target = base + sum of slot a * slot b
+    subtract_products,  // target = base - sum of slot a * slot b
+    add_multiples,      // target = base + sum of constant a * slot b
+    invert_base,        // target = 1 / base
+};
+
+struct Lanes {
+    const char *name;
+    // False if a sample divided by zero.
+    bool (*replay)(const u32 *code, const u32 *end, double *slots, const double *constants, const Field &);
+    // target[i] += sum over k of factors[k] * sources[k][i], for i below length, a multiple of width.
+    void (*combine)(double *target, std::size_t length, const double *const *sources, const double *factors,
+                    std::size_t count, const Field &);
+};
+
+extern const Lanes portable_lanes, avx2_lanes, avx512_lanes;
+
+}  // namespace kernel

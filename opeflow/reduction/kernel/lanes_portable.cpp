@@ -1,0 +1,28 @@
+// One sample at a time, with integer products: runs on any processor.
+#include "lanes.hpp"
+
+namespace kernel {
+namespace {
+
+using Pack = double;
+constexpr int size = 1;
+inline Pack broadcast(double value) { return value; }
+
+struct Modulus {
+    u64 prime;
+    double reciprocal;
+    explicit Modulus(const Field &field) : prime(u64(field.prime)), reciprocal(field.reciprocal) {}
+
+    // Adding and subtracting 1.5 * 2^52 rounds to the nearest integer.
+    u64 quotient(double a) const { return u64(i64(a * reciprocal + 0x1.8p52 - 0x1.8p52)); }
+    Pack product(Pack a, Pack b) const { return double(i64(u64(i64(a)) * u64(i64(b)) - quotient(a * b) * prime)); }
+    Pack reduce(Pack a) const { return double(i64(u64(i64(a)) - quotient(a) * prime)); }
+};
+
+#include "lanes_body.hpp"
+
+}  // namespace
+
+const Lanes portable_lanes{"portable", replay, combine};
+
+}  // namespace kernel

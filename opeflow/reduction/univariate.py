@@ -1,0 +1,80 @@
+"""Polynomials and rational functions of one variable from their values modulo a prime."""
+
+import random
+
+import numpy as np
+from flint import nmod_mat, nmod_poly
+
+from opeflow.reduction import _kernel
+from opeflow.symbolic.primes import Residues, multiply
+
+
+def matrix_product(a: Residues, b: Residues, prime: int) -> Residues:
+    product = np.empty((a.shape[0], b.shape[1]), dtype=np.int64)
+    _kernel.multiply_matrices(prime, np.ascontiguousarray(a), np.ascontiguousarray(b), product)
+    return product
+
+
+def coefficients(polynomial: nmod_poly) -> Residues:
+    return np.array([int(c) for c in polynomial.coeffs()], dtype=np.int64)
+
+
+class Axis:
+    """An endless list of random values of one variable."""
+
+    def __init__(self, prime: int, name: str) -> None:
+        self.prime = prime
+        self._random = random.Random(f"{name} {prime}")
+        self._points: list[int] = []
+        self._inverses: dict[int, Residues] = {}
+        self._powers = np.ones((0, 0), dtype=np.int64)
+
+    def points(self, count: int) -> Residues:
+        while len(self._points) < count:
+            self._points.append(self._random.randrange(1, self.prime))
+        return np.array(self._points[:count], dtype=np.int64)
+
+    def powers(self, length: int, count: int) -> Residues:
+        """Row k has the k-th powers of the first points."""
+        if max(length, count) > len(self._powers):
+            points = self.points(2 * max(length, count))
+            rows = [np.ones_like(points)]
+            while len(rows) < len(points):
+                rows.append(multiply(rows[-1], points, self.prime))
+            self._powers = np.array(rows)
+        return self._powers[:length, :count]
+
+    def values(self, polynomials: Residues, count: int) -> Residues:
+        """The values at the first points of the polynomials whose coefficients are the rows."""
+        return matrix_product(polynomials, self.powers(polynomials.shape[1], count), self.prime)
+
+    def interpolate(self, values: Residues) -> Residues:
+        """The inverse of `values`."""
+        count = values.shape[1]
+        if count not in self._inverses:
+            inverse = nmod_mat(self.powers(count, count).tolist(), self.prime).inv()
+            self._inverses[count] = np.array(list(map(int, inverse.entries()))).reshape(count, count)
+        return matrix_product(values, self._inverses[count], self.prime)
+
+    def quotients(self, values: Residues) -> list[tuple[nmod_poly, nmod_poly] | None]:
+        """For each row of values, the numerator and monic denominator, if some values are left to confirm them."""
+        vanishing = nmod_poly([1], self.prime)
+        for point in self.points(values.shape[1]).tolist():
+            vanishing *= nmod_poly([-point % self.prime, 1], self.prime)
+        return [_quotient(nmod_poly(row, self.prime), vanishing) for row in self.interpolate(values).tolist()]
+
+
+def _quotient(interpolant: nmod_poly, vanishing: nmod_poly) -> tuple[nmod_poly, nmod_poly] | None:
+    """In Euclid's algorithm on random data the degree falls by one a step. A larger fall marks the answer."""
+    previous, numerator = vanishing, interpolant
+    earlier, denominator = vanishing * 0, vanishing * 0 + 1
+    while previous.degree() - numerator.degree() < 2:
+        if numerator.is_zero():
+            return None
+        quotient, remainder = divmod(previous, numerator)
+        previous, numerator = numerator, remainder
+        earlier, denominator = denominator, earlier - quotient * denominator
+    if numerator.is_zero() and denominator.degree():
+        return None
+    scale = 1 / denominator.leading_coefficient()
+    return numerator * scale, denominator * scale
