@@ -1,11 +1,22 @@
 """Harmonic sums, harmonic polylogarithms and distributions as sympy functions."""
 
+from fractions import Fraction
 from typing import Any
 
 import sympy
+from flint import acb, arb, ctx, fmpq
 
 from opeflow.runtime.errors import InputError
+from opeflow.symbolic.combination import Combination
+from opeflow.symbolic.continuation import value_at
+from opeflow.symbolic.polylog_constants import converges_at_one, exact_at_one
+from opeflow.symbolic.polylog_numerics import polylog_value
 from opeflow.symbolic.sums import Indices, harmonic_sums
+
+
+def _float(value: arb, prec: int) -> sympy.Float:
+    mantissa, exponent = value.mid().man_exp()
+    return sympy.Float(sympy.Integer(int(mantissa)) * sympy.Integer(2) ** int(exponent), precision=prec)
 
 
 class _Indexed(sympy.Function):
@@ -41,6 +52,20 @@ class S(_Indexed):
         if n.is_Integer and n >= 0:
             return sympy.Rational(harmonic_sums([indices], int(n))[indices])
         return None
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        """Between the integers an alternating sum has two continuations, so it stays as it is."""
+        if not self.argument.is_number:
+            return None
+        real, imaginary = (sympy.Rational(part) for part in self.argument.evalf(prec // 3 + 5).as_real_imag())
+        if real.is_Integer and not imaginary and real >= 0:
+            return sympy.Float(S(*self.indices, real), precision=prec)
+        if min(self.indices) < 0:
+            return None
+        with ctx.workprec(2 * prec + 64):
+            n = acb(fmpq(real.p, real.q), fmpq(imaginary.p, imaginary.q))
+        value = value_at(Combination.term(word=self.indices), n, 1, prec + 16)
+        return _float(value.real, prec) + sympy.I * _float(value.imag, prec) * int(imaginary != 0)
 
 
 class Sg(sympy.Function):
@@ -90,6 +115,22 @@ class H(_Indexed):
         if args[-1] == 0 and any(args[:-1]):
             return sympy.Integer(0)
         return None
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        """Write a value at z = 1 in zeta values, as far as it can be."""
+        if self.argument != 1 or not converges_at_one(self.indices):
+            return super().doit(**hints)
+        from opeflow.symbolic.parser import parse
+
+        return parse(exact_at_one(self.indices).text(lambda *_: (1, [], [])))
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        point = self.argument if self.argument.is_Rational else self.argument.evalf(prec // 3 + 10)
+        if not (point.is_Rational or point.is_Float):
+            return None
+        exact = sympy.Rational(point)
+        value = polylog_value(self.indices, Fraction(exact.p, exact.q), prec + 32)
+        return None if value is None else _float(value, prec)
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         if argindex != len(self.args):

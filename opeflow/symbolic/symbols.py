@@ -1,22 +1,12 @@
 """The symbols in results. They carry no assumptions, so a user's own `Symbol("n")` is the same symbol."""
 
-import re
-
 import sympy
 
 n, eps, xi, z, z1, x = sympy.symbols("n eps xi z z1 x")
 ca, cf, nf, tf, dabc2_nc, dabc2_na = sympy.symbols("ca cf nf tf dabc2_nc dabc2_na")
 zeta2, zeta3, zeta4, zeta5 = sympy.symbols("zeta2:6")
 
-_ZETA = re.compile(r"zeta([1-9]\d*(?:_[1-9]\d*)*)")
-
 
 def zeta(*indices: int) -> sympy.Symbol:
     """The symbol of a zeta value: `zeta(3)` is zeta3, and `zeta(5, 3)` is zeta5_3."""
     return sympy.Symbol("zeta" + "_".join(map(str, indices)))
-
-
-def zeta_indices(name: str) -> tuple[int, ...]:
-    """The indices of the zeta value with this name, or () for any other name."""
-    match = _ZETA.fullmatch(name)
-    return tuple(map(int, match[1].split("_"))) if match else ()

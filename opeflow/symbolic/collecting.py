@@ -1,0 +1,151 @@
+"""From sympy expressions to combinations of single harmonic sums or polylogarithms."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from opeflow.runtime.errors import InputError
+from opeflow.symbolic.combination import SIGN, Combination
+from opeflow.symbolic.factors import as_quotient, partial_fractions
+from opeflow.symbolic.functions import Delta, H, Plus, S
+from opeflow.symbolic.mellin import Distribution
+from opeflow.symbolic.polylog_calculus import finite_part, leading_terms
+from opeflow.symbolic.polylog_constants import converges_at_one, exact_at_one
+from opeflow.symbolic.symbols import n, z
+from opeflow.symbolic.words import Word, shuffle, stuffle
+
+PARITIES = {"even": 1, "odd": -1}
+MAX_POWER = 64
+
+
+def collect_sums(expression: sympy.Expr, parity: str | None = None) -> Combination:
+    """A closed form in n. With a parity, (-1)**n is replaced by its value."""
+    sums = _collect(expression, n, S, stuffle)
+    return sums if parity is None else sums.substitute({SIGN: parity_sign(parity)})
+
+
+def collect_distribution(expression: sympy.Expr) -> Distribution:
+    """Polylogarithms in z, and multiples of Plus(f(z)) and Delta(1-z)."""
+    markers = {node: sympy.Symbol(f"({k})") for k, node in enumerate(expression.atoms(Plus, Delta))}
+    terms = collect_polylogs(expression.xreplace(markers), z)
+    total = Distribution(terms.substitute({marker.name: 0 for marker in markers.values()}), Combination())
+    if leading_terms(total.function, 1, -1):
+        raise InputError("This function cannot be integrated at z = 1; write its pole there as Plus(...).")
+    for node, marker in markers.items():
+        own = Combination({term: value for term, value in terms.items() if marker.name in dict(term[2])})
+        nonlinear = any(sum(power for name, power in term[2] if name[0] == "(") != 1 for term in own)
+        if (
+            nonlinear
+            or leading_terms(own, 1, 0).keys() - {(0, 0)}
+            or (node.func == Delta and node.args[0] != 1 - z)
+        ):
+            raise InputError(
+                f"{node} is not defined here; multiply Plus or Delta(1-z) by smooth functions only."
+            )
+        own = own.substitute({marker.name: 1})
+        if isinstance(node, Plus):
+            inner = Distribution(collect_polylogs(node.args[0], z), Combination())
+            total.function.add(own.times(inner.function, shuffle))
+            total.delta.add(finite_part(own, 1).times(inner.moment(1), shuffle), -1)
+        else:
+            total.delta.add(finite_part(own, 1))
+    return total
+
+
+def collect_polylogs(expression: sympy.Expr, variable: sympy.Symbol) -> Combination:
+    polylogs = _collect(expression, variable, H, shuffle)
+    if any(abs(shift) > 1 for (shift, _), _, _ in polylogs):
+        raise InputError(f"Polylogarithms need coefficients with poles at {variable} = 0, 1 and -1 only.")
+    return polylogs
+
+
+def parity_sign(parity: str) -> int:
+    if parity not in PARITIES:
+        raise InputError(f"The parity {parity!r} is unknown; give 'even' or 'odd'.")
+    return PARITIES[parity]
+
+
+def reduce_products(expression: sympy.Expr) -> sympy.Expr:
+    """Write products of harmonic sums, or of polylogarithms, with one argument as sums of single ones."""
+    terms = []
+    for term in sympy.Add.make_args(sympy.expand(expression, deep=True, power_base=False, power_exp=False)):
+        rest = []
+        groups: dict[tuple[type, sympy.Expr], Combination] = {}
+        for factor in sympy.Mul.make_args(term):
+            base, power = factor.as_base_exp()
+            if not (isinstance(base, S | H) and power.is_Integer and power > 0):
+                rest.append(factor)
+                continue
+            key, product = (base.func, base.argument), stuffle if isinstance(base, S) else shuffle
+            for _ in range(power):
+                groups[key] = groups.get(key, Combination.term()).times(
+                    Combination.term(word=base.indices), product
+                )
+        singles = [
+            sympy.Add(*(int(count) * function(*word, argument) for (_, word, _), count in words.items()))
+            for (function, argument), words in groups.items()
+        ]
+        terms += [sympy.Mul(*rest, one) for one in sympy.Add.make_args(sympy.expand_mul(sympy.Mul(*singles)))]
+    return sympy.Add(*terms)
+
+
+def _collect(
+    expression: sympy.Expr,
+    variable: sympy.Symbol,
+    function: type[sympy.Function],
+    product: Callable[[Word, Word], Mapping[Word, int]],
+) -> Combination:
+    @cache
+    def visit(node: sympy.Expr) -> Combination:
+        if node.is_Rational:
+            return Combination.term(fmpq(node.p, node.q))
+        if node == variable:
+            return Combination.term(factor=(0, 1))
+        if node.is_Symbol:
+            return Combination.term(monomial=((node.name, 1),))
+        if isinstance(node, H) and node.argument == 1 and converges_at_one(node.indices):
+            return exact_at_one(node.indices)
+        if isinstance(node, function) and node.argument == variable:
+            return Combination.term(word=node.indices)
+        if node.is_Add:
+            total = Combination()
+            for argument in node.args:
+                total.add(visit(argument))
+            return total
+        if node.is_Mul:
+            return multiply([visit(argument) for argument in node.args])
+        if node.is_Pow and node.base == -1 and variable == n and (node.exp - n).is_Integer:
+            return Combination.term(-1 if (node.exp - n) % 2 else 1, monomial=((SIGN, 1),))
+        if node.is_Pow and node.exp.is_Integer and abs(node.exp) <= MAX_POWER:
+            base = visit(node.base) if node.exp > 0 else _reciprocal(visit(node.base))
+            if base is not None:
+                return multiply([base] * abs(int(node.exp)))
+        raise InputError(
+            f"Cannot handle {str(node)[:60]}; give exact rational functions of {variable} "
+            f"times {function.__name__}(...,{variable})."
+        )
+
+    def multiply(factors: list[Combination]) -> Combination:
+        total, *others = sorted(factors, key=len)
+        for other in others:
+            total = other.times(total, product)
+        return total
+
+    return visit(expression)
+
+
+def _reciprocal(combination: Combination) -> Combination | None:
+    """The inverse of a rational function times one monomial; None for anything else."""
+    shapes = {(word, monomial) for _, word, monomial in combination}
+    if len(shapes) != 1 or (shape := shapes.pop())[0]:
+        return None
+    numerator, denominator = fmpq_poly(0), fmpq_poly(1)
+    for (factor, _, _), value in combination.items():
+        above, below = as_quotient(factor)
+        numerator, denominator = numerator * below + value * above * denominator, denominator * below
+    common = numerator.gcd(denominator)
+    inverse = tuple((name, power if name == SIGN else -power) for name, power in shape[1])
+    fractions = partial_fractions(denominator // common, numerator // common)
+    return Combination({(factor, (), inverse): value for factor, value in fractions.items()})

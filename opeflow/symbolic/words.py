@@ -1,0 +1,35 @@
+"""Products of harmonic polylogarithms, and of harmonic sums, as sums of single ones."""
+
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache
+
+Word = tuple[int, ...]
+"""The indices of a harmonic polylogarithm or of a harmonic sum."""
+
+
+@cache
+def shuffle(u: Word, v: Word) -> Mapping[Word, int]:
+    """H(u, z) H(v, z): all ways to merge the words that keep the order of each."""
+    if not u or not v:
+        return {u + v: 1}
+    return _prepend((u[0], 1, shuffle(u[1:], v)), (v[0], 1, shuffle(u, v[1:])))
+
+
+@cache
+def stuffle(u: Word, v: Word) -> Mapping[Word, int]:
+    """S(u, n) S(v, n): the shuffle, less the diagonal of the two outer sums, which it counts twice."""
+    if not u or not v:
+        return {u + v: 1}
+    merged = (abs(u[0]) + abs(v[0])) * (1 if u[0] * v[0] > 0 else -1)
+    return _prepend(
+        (u[0], 1, stuffle(u[1:], v)), (v[0], 1, stuffle(u, v[1:])), (merged, -1, stuffle(u[1:], v[1:]))
+    )
+
+
+def _prepend(*parts: tuple[int, int, Mapping[Word, int]]) -> dict[Word, int]:
+    total: Counter[Word] = Counter()
+    for letter, sign, words in parts:
+        for word, count in words.items():
+            total[(letter, *word)] += sign * count
+    return {word: count for word, count in total.items() if count}

@@ -1,0 +1,129 @@
+import json
+from pathlib import Path
+
+import mpmath
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from opeflow.runtime.errors import InputError
+from opeflow.symbolic.collecting import collect_distribution
+from opeflow.symbolic.functions import H, S
+from opeflow.symbolic.parser import parse
+from opeflow.symbolic.polylog_numerics import ArrayFunction
+from opeflow.symbolic.symbols import n, x
+from opeflow.symbolic.transforms import continued_value, inverse_mellin, mellin_moment, series_coefficient
+
+quick = settings(max_examples=30, derandomize=True, deadline=None, database=None)
+indices = st.lists(st.sampled_from([1, -1, 2, -2, 3, -3]), max_size=4).filter(lambda m: sum(map(abs, m)) <= 4)
+parities = st.sampled_from(["even", "odd"])
+
+
+@pytest.mark.parametrize(
+    ("closed_form", "function"),
+    [
+        ("1", "Delta(1-z)"),
+        ("1/(n+2)**2", "-z**2*H(0,z)"),
+        ("S(1,n) - 1/n", "-Plus(1/(1-z))"),
+        ("S(1,n)/n", "H(1,z)"),
+        ("(S(1,n)**2 + S(2,n))/2 - S(1,n)/n", "-Plus(H(1,z)/(1-z))"),
+        ("S(2,n) - 1/n**2", "H(0,z)/(1-z) + zeta2*Delta(1-z)"),
+        ("S(-2,n) + zeta2/2", "-H(0,z) + H(0,z)/(1+z)"),
+    ],
+)
+def test_textbook_transforms(closed_form, function):
+    assert inverse_mellin(parse(closed_form), "even") == parse(function)
+
+
+@quick
+@given(indices, st.integers(-2, 2), st.integers(0, 1), parities)
+def test_moments_give_back_the_closed_form(indices, shift, power, parity):
+    closed_form = S(*indices, n) / (n + shift) ** power
+    moment = 4 if parity == "even" else 5
+    assert mellin_moment(inverse_mellin(closed_form, parity), moment) == closed_form.subs(n, moment)
+
+
+@pytest.mark.parametrize("closed_form", ["S(-2,1,1,n)/(n-2)", "S(1,-3,n)/(n+1)", "S(-1,2,n)/n**2"])
+def test_quadrature_agrees_with_the_continuation(closed_form):
+    function = ArrayFunction(collect_distribution(inverse_mellin(parse(closed_form), "odd")).function)
+    point = 4.3 + 1.7j
+    integral = mpmath.quad(lambda z: z ** (point - 1) * function(min(float(z), 1 - 1e-16)), [0, 0.5, 1])
+    assert complex(integral) == pytest.approx(continued_value(parse(closed_form), point, "odd"), rel=1e-10)
+
+
+def test_powers_of_n_that_are_compensated():
+    closed_form = parse("n**2*(S(2,n) - zeta2) + n + n*(S(-2,n) + zeta2/2)")
+    function = inverse_mellin(closed_form, "odd")
+    assert [mellin_moment(function, k) for k in (1, 3)] == [closed_form.subs(n, k).expand() for k in (1, 3)]
+
+
+@pytest.mark.parametrize("closed_form", ["n*S(2,n)", "1/(2*n+1)", "S(1,n+1)", "2**n", "0.5*S(1,n)", "S(9,n)"])
+def test_what_has_no_transform_is_refused(closed_form):
+    with pytest.raises(InputError):
+        inverse_mellin(parse(closed_form), "even")
+
+
+def test_moments_of_distributions():
+    assert mellin_moment(parse("Plus((1+z**2)/(1-z))"), 2) == parse("-4/3")
+    assert mellin_moment(parse("(1+z**2)*Plus(1/(1-z)) + 3*z*Delta(1-z)/2"), 2) == parse("-4/3")
+    for undefined in ["1/z", "Plus(1/(1-z))**2", "H(1,z)*Delta(1-z)", "Delta(z)", "1/(1-z)"]:
+        with pytest.raises(InputError):
+            mellin_moment(parse(undefined), 1)
+
+
+@quick
+@given(indices, parities)
+def test_continuation_passes_through_the_integers(indices, parity):
+    for moment in (2, 90) if parity == "even" else (1, 91):
+        assert continued_value(S(*indices, n), moment, parity) == pytest.approx(
+            float(S(*indices, moment)), rel=1e-14
+        )
+
+
+@pytest.mark.parametrize("point", [0.3 + 0.2j, -7.5 + 1j, 3 + 500j, -40 + 200j, 1e9 + 1j])
+def test_continuation_equals_polygamma_functions(point):
+    with mpmath.workdps(30):
+        alternating = (mpmath.psi(1, (point + 1) / 2) - mpmath.psi(1, (point + 2) / 2)) / 4
+        expected = complex(mpmath.harmonic(point) * (-alternating - mpmath.zeta(2) / 2))
+    assert continued_value(S(1, n) * S(-2, n), point, "odd") == pytest.approx(expected, rel=1e-13)
+
+
+def test_a_pole_that_cancels_gives_the_tabulated_limit():
+    paper = json.loads((Path(__file__).parents[1] / "data/paper.json").read_text())
+    values = dict(zip(sympy.symbols("ca cf nf xi eps"), [3, 2, 5, 7, 1], strict=True))
+    closed_form, table = (
+        parse(text).xreplace(values) for text in (paper["Z_gA"]["3"], paper["Z_gA_table"]["2"]["3"])
+    )
+    expected = float(table.subs("zeta3", sympy.zeta(3)))
+    assert continued_value(closed_form, 2, "even") == pytest.approx(expected, rel=1e-13)
+    assert continued_value(closed_form, 2 + 1e-13, "even") == pytest.approx(expected, rel=1e-11)
+    with pytest.raises(InputError, match="pole"):
+        continued_value(closed_form, 1, "even")
+    with pytest.raises(InputError, match="pole"):
+        continued_value(S(1, n), -3, "even")
+
+
+def test_the_papers_example_of_a_series():
+    logarithm = -(1 + x) * H(1, x)
+    assert series_coefficient(logarithm) == -1 / n - 1 / (n - 1)
+    assert [series_coefficient(logarithm, k) for k in (0, 1)] == [0, -1]
+
+
+@quick
+@given(
+    st.lists(st.sampled_from([0, 1, -1]), max_size=4).filter(lambda word: not word or word[-1]),
+    st.integers(-2, 2),
+    st.integers(0, 3),
+    st.integers(0, 2),
+)
+def test_closed_coefficients_equal_the_series(word, power, minus, plus):
+    function = H(*word, x) * x**power / (1 - x) ** minus / (1 + x) ** plus
+    closed_form = series_coefficient(function)
+    for k in range(max(power, 0) + 1, 6):
+        assert closed_form.subs(n, k) == series_coefficient(function, k)
+
+
+def test_a_logarithm_has_no_series():
+    with pytest.raises(InputError, match="log"):
+        series_coefficient(H(1, 0, x))
