@@ -14,6 +14,14 @@ MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 20
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+(?:"|\\?\Z)', re.DOTALL)
+_PROVENANCE = {
+    "command": str,
+    "options": dict,
+    "checks": list,
+    "parity": dict,
+    "valid_from": int,
+    "evaluated": dict,
+}
 _INTEGER = re.compile(r"0|[1-9][0-9]{0,8}")
 
 
@@ -61,8 +69,13 @@ def from_json(text: str, source: str = "The text") -> Result:
                 f"{source} has format {document['format']}, which needs a newer opeflow; upgrade it."
             )
         raise refusal(f'it does not say "format": {FORMAT}')
-    if not isinstance(document.get("provenance", {}), dict):
+    if not isinstance(provenance := document.get("provenance", {}), dict):
         raise refusal("its provenance is not a table")
+    for key, kind in _PROVENANCE.items():
+        if key in provenance and not isinstance(provenance[key], kind):
+            raise refusal(f"its provenance has a {key} of the wrong type")
+    if not all(isinstance(parity, str) for parity in provenance.get("parity", {}).values()):
+        raise refusal("its provenance has a parity that is no string")
 
     values: dict[str, dict[int, Any]] = {}
     for entry, orders in document["values"].items():
@@ -75,7 +88,7 @@ def from_json(text: str, source: str = "The text") -> Result:
             elif not isinstance(value, str):
                 raise refusal(f"a value of {entry[:40]!r} is not a string")
             values[entry][int(loops)] = value
-    return Result(values, document.get("provenance"))
+    return Result(values, provenance)
 
 
 def _point(key: str) -> Point:

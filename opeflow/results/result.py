@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from opeflow.runtime.errors import InputError
 
 if TYPE_CHECKING:
     import sympy
+
+    from opeflow.results.comparison import Comparison
 
 FORMAT = 1
 
@@ -93,6 +97,60 @@ class Result:
         return (
             json.dumps({"format": FORMAT, "values": values, "provenance": self.provenance}, indent=1) + "\n"
         )
+
+    def export(self, format: str) -> str:
+        """The result as "text", "json", "latex", "mathematica", "form" or "c"."""
+        from opeflow.results.exports import export
+
+        return export(self, format)
+
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write a file, by default in the format that its ending suggests."""
+        from opeflow.results.exports import format_of
+        from opeflow.results.saving import write_whole
+
+        write_whole(Path(path), self.export(format or format_of(path)).encode())
+
+    def evaluate(self, /, *, n: Any = None, z: Any = None, **symbols: Any) -> Result:
+        """Put in moments `n`, or points `z` for numbers in SU(3), and rational values of symbols."""
+        from opeflow.results.conversions import evaluate
+
+        return evaluate(self, n, z, symbols)
+
+    def function(self, entry: str, loops: int, /, **symbols: Any) -> Callable[..., Any]:
+        """One value as a function on NumPy arrays of z, or of complex n. Colour factors default to SU(3)."""
+        from opeflow.results.functions import numerical_function
+
+        return numerical_function(self, entry, loops, symbols)
+
+    def splitting(self) -> Result:
+        """The splitting functions of these anomalous dimensions."""
+        from opeflow.results.conversions import splitting
+
+        return splitting(self)
+
+    def large_n(self) -> Result:
+        """The terms that survive at large n. That of S(1,n) is the cusp anomalous dimension."""
+        from opeflow.results.conversions import large_n
+
+        return large_n(self)
+
+    def compare(self, other: Result) -> Comparison:
+        """Compare all values that both results hold or can give. The answer is true if none differs."""
+        from opeflow.results.comparison import compare
+
+        return compare(self, other)
+
+    def plot(self, *, nf: Any = 4, alpha_s: float = 0.2) -> Any:
+        """A matplotlib figure of gamma(n) or P(z) for SU(3), order by order."""
+        from opeflow.results.plots import plot
+
+        return plot(self, nf, alpha_s)
+
+    def _repr_markdown_(self) -> str:
+        from opeflow.results.export_latex import markdown
+
+        return markdown(self)
 
     def _cell(self, entry: str, loops: int, point: Point) -> Any:
         if (entry, loops, point) not in self._cells:

@@ -1,0 +1,91 @@
+"""The commands that compute a result from diagrams."""
+
+from typing import Any
+
+import click
+
+import opeflow
+from opeflow.cli import options
+from opeflow.cli.session import computation
+from opeflow.results.result import Result
+
+
+@click.command()
+@click.argument("sector")
+@options.together(options.loops, options.n, options.direct, options.xi, options.entries)
+@computation
+def gamma(**arguments: Any) -> Result:
+    """Anomalous dimensions.
+
+    SECTOR is ns, singlet, transversity or helicity.
+    """
+    return opeflow.anomalous_dimensions(**arguments)
+
+
+@click.command()
+@click.argument("sector")
+@options.together(options.loops, options.z, options.nf, options.xi, options.entries)
+@computation
+def splitting(**arguments: Any) -> Result:
+    """Splitting functions, exact or as numbers.
+
+    SECTOR is ns, singlet, transversity or helicity.
+    """
+    return opeflow.splitting_functions(**arguments)
+
+
+@click.command()
+@click.argument("operator")
+@click.argument("state")
+@options.together(options.loops, options.n, options.direct, options.xi)
+@click.option(
+    "--eps-order", type=int, default=0, metavar="K", help="Keep eps^(K+L-l) at l loops.  [default: 0]"
+)
+@click.option("--form-factors", is_flag=True, help="Also give the separate form factors.")
+@click.option("--renormalized", is_flag=True, help="Renormalise the matrix element.")
+@computation
+def ome(**arguments: Any) -> Result:
+    """An off-shell operator matrix element.
+
+    OPERATOR is O_ns, O_q, O_g, O_ABC or ZO_g2, and STATE is q, g or c.
+    """
+    return opeflow.matrix_element(**arguments)
+
+
+@click.command()
+@options.together(options.loops, options.xi)
+@computation
+def constants(**arguments: Any) -> Result:
+    """Z_q, Z_g, Z_c and the beta function."""
+    return opeflow.constants(**arguments)
+
+
+@click.command()
+@options.together(options.loops, options.n, options.direct, options.xi, options.entries)
+@computation
+def mixing(**arguments: Any) -> Result:
+    """The operators' renormalisation constants."""
+    return opeflow.mixing(**arguments)
+
+
+@click.command()
+@click.argument("operator")
+@click.argument("state")
+@options.loops
+@computation
+def diagrams(**arguments: Any) -> Result:
+    """Count the diagrams of a matrix element, and sum their weights."""
+    return opeflow.diagram_counts(**arguments)
+
+
+@click.command()
+@click.argument("file")
+@click.option("--n", metavar="LIST", required=True, help="Moments such as 0,1,2 or 0..12.")
+@options.direct
+@computation
+def integral(**arguments: Any) -> Result:
+    """Moments of the integral that a TOML file describes."""
+    return opeflow.integral(**arguments)
+
+
+COMMANDS = [gamma, splitting, ome, constants, mixing, diagrams, integral]

@@ -1,0 +1,72 @@
+"""The options that commands share. Their values reach the library as typed, and it checks them."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from opeflow.results.exports import FORMATS
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+class Size(click.ParamType):
+    """A number of bytes, such as 500M or 4GB."""
+
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(i?))?b?", str(value).strip().lower())
+        if not match:
+            self.fail(f"{value!r} is no size; write it like 500MB or 4GB", param, ctx)
+        return int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+loops = click.option("--loops", type=int, default=1, metavar="L", help="All orders up to L.  [default: 1]")
+n = click.option("--n", metavar="LIST", help="Moments such as 2,4,6 or 2..12.  [default: the closed form]")
+direct = click.option("--direct", is_flag=True, help="Compute each listed moment on its own, without a fit.")
+xi = click.option(
+    "--xi", default="1", metavar="X", help="A rational gauge parameter, or general.  [default: 1]"
+)
+entries = click.option("--entries", metavar="LIST", help="Only these entries, such as qg,gg.")
+z = click.option("--z", metavar="LIST", help="Numbers for SU(3) at these points, such as 1e-6,0.5.")
+nf = click.option("--nf", metavar="N", help="The number of flavours.")
+workdir = click.option("--workdir", metavar="DIR", help="Keeps finished tasks.  [default: the user's cache]")
+
+output = together(
+    click.option(
+        "--format",
+        "format_name",
+        type=click.Choice(list(FORMATS), case_sensitive=False),
+        help="[default: by the ending of the output file, or text]",
+    ),
+    click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output."),
+)
+
+RUN_OPTIONS = {
+    "generator": click.option("--generator", metavar="auto|form|qgraf", help="What generates the diagrams."),
+    "reducer": click.option("--reducer", metavar="native|kira|fire", help="What reduces the integrals."),
+    "dry_run": click.option("--dry-run", is_flag=True, help="List the tasks, and which are cached."),
+    "templates": click.option(
+        "--templates", multiple=True, metavar="DIR", help="Searched before the built-in templates."
+    ),
+    "workdir": workdir,
+    "jobs": click.option(
+        "--jobs", type=int, metavar="N", help="Parallel tasks.  [default: all usable cores]"
+    ),
+    "memory": click.option("--memory", type=Size(), help="Large tasks wait their turn to stay below this."),
+    "timeout": click.option("--timeout", type=float, metavar="SECONDS", help="For each external program."),
+    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler."),
+}
+"""By the name of the argument of `Run`."""

@@ -1,0 +1,59 @@
+"""The exact numbers that users put into a result."""
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from opeflow.runtime.errors import InputError
+
+QCD = {"ca": fmpq(3), "cf": fmpq(4, 3), "tf": fmpq(1, 2), "dabc2_nc": fmpq(5, 18), "dabc2_na": fmpq(5, 48)}
+MAX_POINTS = 100_000
+MAX_MOMENT = 10_000
+
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+/0*[1-9][0-9]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)")
+
+
+def rational(value: Any, name: str) -> Fraction:
+    """A decimal number stands for exactly the digits typed."""
+    text = re.sub(r" */ *", "/", str(value).strip())
+    if len(text) > 200 or not _NUMBER.fullmatch(text):
+        raise InputError(f"{name} = {text!r:.40} is not a number; write it like 4, 4/3, 0.5 or 1e-6.")
+    return Fraction(text)
+
+
+def symbol_values(symbols: Mapping[str, Any]) -> dict[str, fmpq]:
+    return {name: fmpq(*rational(value, name).as_integer_ratio()) for name, value in symbols.items()}
+
+
+def z_points(z: Any) -> dict[str, Fraction]:
+    """The values of z, each under its text as typed."""
+    points = {text: rational(text, "z") for text in _items(z, "z")}
+    for text, point in points.items():
+        if not 0 < point < 1:
+            raise InputError(f"z = {text} is out of range; give values with 0 < z < 1.")
+    return points
+
+
+def moments(n: Any) -> list[int]:
+    chosen: set[int] = set()
+    for text in _items(n, "n"):
+        match = re.fullmatch(r"([0-9]{1,9})(?: *\.\. *([0-9]{1,9}))?", text)
+        if not match or not int(match[1]) <= int(match[2] or match[1]) <= MAX_MOMENT:
+            raise InputError(
+                f"n = {text!r:.40} is no moment up to {MAX_MOMENT}; write them like 2,4,6 or 2..12."
+            )
+        chosen.update(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return sorted(chosen)
+
+
+def _items(values: Any, name: str) -> list[str]:
+    items = (
+        values.split(",") if isinstance(values, str) else values if isinstance(values, Iterable) else [values]
+    )
+    texts = [text for item in items if (text := str(item).strip())]
+    if not 0 < len(texts) <= MAX_POINTS:
+        raise InputError(f"There are {len(texts)} values of {name}; give between 1 and {MAX_POINTS}.")
+    return texts
