@@ -18,7 +18,7 @@ RESULT = "result.out"
 ENLARGEMENTS = 5
 
 BUFFERS = {
-    "MaxTermSize": (160_000, r"(?i:MaxTermSize|term too (complex|large))"),
+    "MaxTermSize": (160_000, r"(?i:MaxTermSize|term too (complex|large)|too small in PasteTerm)"),
     "WorkSpace": (160_000_000, r"Work[Ss]pace"),
     "SubSmallExtension": (16_000_000, r"SubSmallExtension"),
 }
