@@ -1,1 +1,34 @@
 """Anomalous dimensions of twist-two operators in QCD, from Feynman diagrams."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that workers and cached runs start quickly.
+_HOMES = {
+    "anomalous_dimensions": "pipeline.anomalous",
+    "mixing": "pipeline.anomalous",
+    "constants": "pipeline.constants",
+    "matrix_element": "pipeline.elements",
+    "diagram_counts": "pipeline.counts",
+    "integral": "pipeline.integral",
+    "Run": "runtime.run",
+    "Result": "results.result",
+    "OpeflowError": "runtime.errors",
+    "InputError": "runtime.errors",
+    "ProgramError": "runtime.errors",
+    "CheckError": "runtime.errors",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

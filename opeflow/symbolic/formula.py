@@ -1,17 +1,18 @@
 """Exact results as tables of rational coefficients, and their text. Neither needs sympy."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, islice
 from math import comb
 from typing import NamedTuple
 
-from flint import fmpz
+from flint import fmpq, fmpz
 
 from opeflow.symbolic.ansatz import Term
 from opeflow.symbolic.expansion import Key
-from opeflow.symbolic.sums import Indices, harmonic_sums
+from opeflow.symbolic.sums import Indices, running_sums
 from opeflow.symbolic.zeta import multiply_monomials
 
 Item = tuple[tuple[Key, Term], Fraction]
@@ -44,16 +45,18 @@ class Formula:
     def sums(self) -> set[Indices]:
         return {term.indices for _, term in self.coefficients}
 
-    def at(self, n: int, sums: dict[Indices, Fraction] | None = None) -> "Formula":
+    def at(self, n: int, sums: Mapping[Indices, fmpq] | None = None) -> "Formula":
         """The value at one n. Formulas can share `sums`, the values of their harmonic sums there."""
-        sums = sums or harmonic_sums(self.sums, n)
-        factors = Formula.sum(
-            ((key, Term(term.indices)), value * Fraction(n + term.shift) ** term.power)
-            for (key, term), value in self.coefficients.items()
-        )
-        return Formula.sum(
-            ((key, Term()), value * sums[term.indices]) for (key, term), value in factors.coefficients.items()
-        )
+        sums = sums or next(islice(running_sums(self.sums), n, None))
+        factors: dict[tuple[Key, Indices], fmpq] = defaultdict(fmpq)
+        for (key, term), value in self.coefficients.items():
+            factors[key, term.indices] += (
+                fmpq(value.numerator, value.denominator) * fmpq(n + term.shift) ** term.power
+            )
+        totals: dict[Key, fmpq] = defaultdict(fmpq)
+        for (key, indices), factor in factors.items():
+            totals[key] += factor * sums[indices]
+        return Formula.sum(((key, Term()), Fraction(int(v.p), int(v.q))) for key, v in totals.items())
 
     def in_gauge(self, xi: Fraction | None) -> "Formula":
         """With 1 - xi for the symbol `gauge`, at a number xi or, for None, in powers of the symbol xi."""

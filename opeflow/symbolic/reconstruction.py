@@ -4,7 +4,6 @@ Nothing is returned until a prime that had no part in finding it agrees.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Generic
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from opeflow.runtime.errors import CheckError
 from opeflow.symbolic.ansatz import Term, TermValues
+from opeflow.symbolic.closed_form import ClosedForm
 from opeflow.symbolic.expansion import Expansion, Key, residue
 from opeflow.symbolic.fit import Name, fit, last_moment, solve
 from opeflow.symbolic.formula import Formula
@@ -20,15 +20,6 @@ from opeflow.symbolic.primes import prime
 
 MAX_PRIMES = 1000
 MAX_FIT_PRIMES = 12
-
-
-@dataclass(frozen=True)
-class ClosedForm:
-    """A formula that holds from `valid_from` on, at the parity of its data, and the moments below that."""
-
-    formula: Formula
-    valid_from: int
-    low_moments: dict[int, Formula]
 
 
 class _Moments(Generic[Name]):

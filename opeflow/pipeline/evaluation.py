@@ -1,0 +1,121 @@
+"""From quantities modulo a prime to the exact values that were asked for."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from opeflow.pipeline.integration import Integrals, Integrator, Sample
+from opeflow.pipeline.record import Values, remembered
+from opeflow.pipeline.request import Request
+from opeflow.renormalization.orders import Combination, Depth
+from opeflow.runtime.run import Run
+from opeflow.symbolic.closed_form import ClosedForm, moments_of
+from opeflow.symbolic.expansion import Expansion
+from opeflow.symbolic.formula import Formula
+from opeflow.symbolic.reconstruction import closed_forms, exact_moments
+
+CONFIRMED = "a fresh prime confirms each rational number"
+
+
+class Cell(NamedTuple):
+    """One loop order of an entry, at n = first_n, first_n + 2, and so on."""
+
+    entry: str
+    loops: int
+    first_n: int
+
+    def __str__(self) -> str:
+        return f"{self.entry} at {self.loops} loops"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to integrate, and the algebra that turns it into the cells of a result.
+
+    `subject` and `depth` tell the plan from all others in the cache. `checked_moments` are those that the
+    algebra's own checks look at. `weight` is that of the harmonic sums to be expected.
+    """
+
+    subject: object
+    depth: Depth
+    needs: Iterable[tuple[Combination, int]]
+    cells: Callable[[Integrals], Mapping[Cell, Expansion]]
+    weight: int
+    checked_moments: tuple[int, ...] = ()
+
+
+class Evaluation:
+    def __init__(self, plan: Plan, request: Request, run: Run) -> None:
+        self.plan, self.request, self.run = plan, request, run
+
+    @cached_property
+    def integrator(self) -> Integrator:
+        return Integrator(self.plan.needs, self.plan.depth, self.run)
+
+    def _cells(self, sample: Sample) -> Mapping[Cell, Expansion]:
+        integrals = self.integrator(sample)
+        with self.run.stage("renormalisation"):
+            return self.plan.cells(integrals)
+
+    def lifted(self) -> Values:
+        """The requested moments, each lifted on its own."""
+        request = self.request
+        ns = sorted({*(request.ns or ()), *self.plan.checked_moments} - {0})
+        sampled = tuple(ns if request.direct else range(ns[-1] + 1))
+
+        def source(prime: int) -> dict[Cell, Expansion]:
+            cells = self._cells(Sample(prime, sampled, request.direct))
+            return {cell: series.at(request.moments_from(cell.first_n)) for cell, series in cells.items()}
+
+        moments = exact_moments(source)
+        self.run.checked(CONFIRMED)
+        return self._listed(moments)
+
+    def fitted(self) -> Values:
+        """The closed forms, or their values at the requested moments."""
+        forms = self._closed_forms()
+        if self.request.ns is None:
+            return self._for_all_n(forms)
+        return self._listed(
+            moments_of(forms, {cell: self.request.moments_from(cell.first_n) for cell in forms})
+        )
+
+    def _closed_forms(self) -> dict[Cell, ClosedForm]:
+        def source(prime: int, max_n: int) -> Mapping[Cell, Expansion]:
+            return self._cells(Sample(prime, tuple(range(max_n + 1)), direct=False))
+
+        def compute() -> list[Any]:
+            with self.run.stage("fit"):
+                forms = closed_forms(source, self.plan.weight)
+            self.run.checked("unused moments and a fresh prime confirm each closed form")
+            return [(cell, form.to_data()) for cell, form in forms.items()]
+
+        stored = remembered(self.run, ("closed forms", self.plan.subject, self.plan.depth), compute)
+        return {Cell(*cell): ClosedForm.from_data(form) for cell, form in stored}
+
+    def _text(self, formula: Formula) -> str:
+        return formula.in_gauge(self.request.xi).text()
+
+    def _listed(self, moments: Mapping[Cell, Mapping[int, Formula]]) -> Values:
+        values: dict[str, dict[int, dict[int, str]]] = {}
+        for cell, formulas in moments.items():
+            if formulas:
+                orders = values.setdefault(cell.entry, {})
+                texts = orders.get(cell.loops, {}) | {n: self._text(f) for n, f in formulas.items()}
+                orders[cell.loops] = dict(sorted(texts.items()))
+        return Values(values)
+
+    def _for_all_n(self, forms: Mapping[Cell, ClosedForm]) -> Values:
+        formulas: dict[tuple[str, int], dict[int, Formula]] = {}
+        for cell, form in forms.items():
+            formulas.setdefault((cell.entry, cell.loops), {})[cell.first_n % 2] = form.formula
+        values: dict[str, dict[int, dict[str, str]]] = {}
+        parity = {}
+        for (entry, loops), parts in formulas.items():
+            both = len(parts) == 2
+            formula = Formula.by_parity(parts[0], parts[1]) if both else next(iter(parts.values()))
+            values.setdefault(entry, {})[loops] = {"n": self._text(formula)}
+            parity[entry] = "both" if both else "even" if 0 in parts else "odd"
+        valid_from = max(form.valid_from for form in forms.values())
+        return Values(values, {"valid_from": valid_from, "parity": parity})

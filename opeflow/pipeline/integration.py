@@ -1,0 +1,103 @@
+"""From sums of bare matrix elements to their moments modulo a prime."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from opeflow.amplitudes.build import amplitudes
+from opeflow.families.integrand import Amplitude
+from opeflow.moments.direct import direct_moments
+from opeflow.moments.series import series_moments
+from opeflow.renormalization.orders import Combination, Depth
+from opeflow.runtime.run import Run
+from opeflow.symbolic.expansion import Expansion
+from opeflow.theory.element import MatrixElement
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A prime and some moments. Unless they are computed directly, they run from 0 without a gap."""
+
+    prime: int
+    ns: tuple[int, ...]
+    direct: bool
+
+    def moments_from(self, first: int) -> tuple[int, ...]:
+        return tuple(n for n in self.ns if n >= first and (n - first) % 2 == 0)
+
+    def integrate(self, batch: Sequence[Amplitude], eps_order: int, run: Run) -> list[Expansion]:
+        if self.direct:
+            return direct_moments(batch, prime=self.prime, ns=self.ns, eps_order=eps_order, run=run)
+        return series_moments(batch, prime=self.prime, max_n=self.ns[-1], eps_order=eps_order, run=run)
+
+
+@dataclass(frozen=True)
+class Integrals:
+    """The moments of each sum that was needed, as multiples of the parts that were integrated."""
+
+    sample: Sample
+    parts: Mapping[Combination, list[tuple[int, Expansion]]]
+
+    def at(self, combination: Combination, ns: Sequence[int]) -> Expansion:
+        first, *others = (series.at(ns) * factor for factor, series in self.parts[combination])
+        return sum(others, first)
+
+    def self_energy(self, element: MatrixElement) -> Expansion:
+        return self.at(((1, element),), (0,))
+
+
+class Integrator:
+    """Integrates what is needed, given as pairs of a sum and a parity, in one batch for each loop order.
+
+    Elements that occur in one sum only are added up first, which leaves fewer vectors to reduce.
+    """
+
+    def __init__(self, needs: Iterable[tuple[Combination, int]], depth: Depth, run: Run) -> None:
+        self.depth, self.run = depth, run
+        needs = list(dict.fromkeys(needs))
+        uses = Counter(element for total in {total for total, _ in needs} for _, element in total)
+        self.splits: dict[Combination, list[tuple[int, Combination]]] = {}
+        self.parities: dict[Combination, set[int]] = defaultdict(set)
+        for total, parity in needs:
+            self.splits[total] = _split(total, uses)
+            for _, part in self.splits[total]:
+                self.parities[part].add(parity)
+
+    @cached_property
+    def batches(self) -> dict[tuple[int, bool], dict[Combination, Amplitude]]:
+        """The parts' amplitudes, by their number of loops and by whether they are self-energies."""
+        elements = list(dict.fromkeys(element for part in self.parities for _, element in part))
+        built = dict(zip(elements, amplitudes(elements, self.run), strict=True))
+        batches: dict[tuple[int, bool], dict[Combination, Amplitude]] = defaultdict(dict)
+        for part, parities in self.parities.items():
+            first = part[0][1]
+            integrands = tuple(
+                term if factor == 1 else replace(term, numerator=f"({factor})*({term.numerator})")
+                for factor, element in part
+                for term in built[element].integrands
+            )
+            symbols = tuple(dict.fromkeys(name for _, element in part for name in built[element].symbols))
+            batches[first.loops, first.operator is None][part] = replace(
+                built[first], integrands=integrands, symbols=symbols, parities=tuple(sorted(parities))
+            )
+        return dict(sorted(batches.items()))
+
+    def __call__(self, sample: Sample) -> Integrals:
+        values: dict[Combination, Expansion] = {}
+        for (loops, self_energy), batch in self.batches.items():
+            route = Sample(sample.prime, (0,), direct=True) if self_energy else sample
+            integrated = route.integrate(list(batch.values()), self.depth.eps(loops), self.run)
+            values.update(zip(batch, integrated, strict=True))
+        parts = {total: [(k, values[part]) for k, part in split] for total, split in self.splits.items()}
+        return Integrals(sample, parts)
+
+
+def _split(total: Combination, uses: Mapping[MatrixElement, int]) -> list[tuple[int, Combination]]:
+    groups = defaultdict(list)
+    for factor, element in total:
+        groups[element if uses[element] > 1 else element.projection().denominator].append((factor, element))
+    return [
+        (1, tuple(group)) if len(group) > 1 else (group[0][0], ((1, group[0][1]),))
+        for group in groups.values()
+    ]

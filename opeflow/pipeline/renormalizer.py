@@ -1,0 +1,69 @@
+"""The fields and the operator bases of one computation, renormalised together."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from opeflow.pipeline.integration import Integrals
+from opeflow.renormalization.basis import Basis, Constant
+from opeflow.renormalization.fields import FieldConstants, SelfEnergies
+from opeflow.renormalization.group import Matrix
+from opeflow.renormalization.mixing import Bare, Mixing
+from opeflow.renormalization.orders import Combination, Depth
+from opeflow.runtime.errors import InputError
+
+
+class MissingCounterterm(InputError):
+    """The basis lacks a gauge-variant counterterm that the request depends on."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The constants of one basis, with the elements and the field constants at the same moments."""
+
+    z: Matrix
+    bare: Bare
+    fields: FieldConstants
+
+
+class Renormalizer:
+    """Finds the `wanted` constants at the highest order, and all constants of the bases below it."""
+
+    def __init__(self, bases: Iterable[Basis], wanted: Iterable[Constant], depth: Depth) -> None:
+        places: dict[Basis, set[tuple[str, str]]] = {basis: set() for basis in bases}
+        for basis, row, column in wanted:
+            if not basis.determines(row, column, depth.loops, depth.feynman):
+                raise MissingCounterterm(_refusal(Constant(basis, row, column), depth))
+            places[basis].add((row, column))
+        self.mixings = {basis: Mixing(basis, depth, wanted) for basis, wanted in places.items()}
+        self.self_energies = SelfEnergies(depth, {state for basis in places for state in basis.states})
+
+    @property
+    def checked_moments(self) -> tuple[int, ...]:
+        return tuple(basis.conservation.n for basis in self.mixings if basis.conservation)
+
+    def needs(self) -> Iterator[tuple[Combination, int]]:
+        yield from ((((1, element),), 0) for element in self.self_energies.elements.values())
+        for basis, mixing in self.mixings.items():
+            yield from ((combination, basis.first_n % 2) for combination in mixing.needs())
+
+    def solve(self, integrals: Integrals, checked: Callable[[str], None]) -> dict[Basis, Solution]:
+        constants = self.self_energies.solve(integrals.self_energy, checked)
+        solutions = {}
+        for basis, mixing in self.mixings.items():
+            ns = integrals.sample.moments_from(basis.first_n)
+            bare, fields = partial(integrals.at, ns=ns), constants.spread(ns)
+            solutions[basis] = Solution(mixing.solve(bare, fields, checked), bare, fields)
+        return solutions
+
+
+def _refusal(constant: Constant, depth: Depth) -> str:
+    basis, row, column = constant
+    member = basis[row]
+    order = member.complete
+    feynman_helps = basis.determines(row, column, depth.loops, feynman=True)
+    return (
+        f"Z_{row}{column} at {depth.loops} loops{' and xi other than 1' * feynman_helps} needs the "
+        f"{order}-loop gauge-variant counterterm of {member.operator.name}, which is not available; "
+        f"use {'--xi 1 or ' * feynman_helps}--loops {order}."
+    )

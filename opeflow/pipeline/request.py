@@ -1,0 +1,125 @@
+"""The options that the computations share, checked before any work is done."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from opeflow.moments.propagators import MAX_LOOPS
+from opeflow.runtime.errors import InputError
+
+MAX_N = 1000
+MAX_DIRECT_N = 100
+MAX_EPS_ORDER = 6
+
+Moments = int | str | Iterable[int] | None
+Xi = int | float | str | Fraction
+Names = str | Iterable[str] | None
+
+_SYNONYMS = {"quark": "q", "gluon": "g", "ghost": "c", "nonsinglet": "ns"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """`ns` is None for a closed form, and `xi` is None for a general gauge."""
+
+    loops: int
+    ns: tuple[int, ...] | None = None
+    direct: bool = False
+    xi: Fraction | None = Fraction(1)
+
+    @staticmethod
+    def read(
+        loops: int, n: Moments = None, direct: bool = False, xi: Xi = 1, fewest_loops: int = 1
+    ) -> "Request":
+        loops = loop_order(loops, fewest_loops)
+        if direct and n is None:
+            raise InputError("The direct route computes single moments; list them with --n.")
+        ns = None if n is None else _moments(n)
+        if direct and ns and ns[-1] > MAX_DIRECT_N:
+            raise InputError(
+                f"The direct route stops at n = {MAX_DIRECT_N}; leave out --direct for higher n."
+            )
+        return Request(loops, ns, bool(direct), _gauge(xi))
+
+    @property
+    def feynman(self) -> bool:
+        return self.xi == 1
+
+    def moments_from(self, first: int) -> tuple[int, ...]:
+        """The requested moments among first, first + 2, and so on."""
+        return tuple(n for n in self.ns or () if n >= first and (n - first) % 2 == 0)
+
+    def require_moments(self, firsts: Collection[int], subject: str) -> None:
+        if self.ns is not None and not any(map(self.moments_from, firsts)):
+            choices = " or ".join(
+                f"n = {first}, {first + 2}, {first + 4}, ..." for first in sorted(set(firsts))
+            )
+            raise InputError(f"{subject} has none of the requested moments; choose from {choices} with --n.")
+
+    def options(self) -> dict[str, Any]:
+        xi = "general" if self.xi is None else str(self.xi)
+        return {"loops": self.loops, "n": self.ns, "direct": self.direct, "xi": xi}
+
+
+def integer(name: str, value: object, lowest: int, highest: int, reason: str = "") -> int:
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", value):
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        shown = "that large" if isinstance(value, int) and abs(value) > 10**30 else f"{value!r:.40}"
+        raise InputError(f"{name} cannot be {shown}; give a whole number from {lowest} to {highest}{reason}.")
+    return int(value)
+
+
+def loop_order(given: object, lowest: int = 1) -> int:
+    return integer("The number of loops", given, lowest, MAX_LOOPS, ", where the known master integrals end")
+
+
+def _moments(given: object) -> tuple[int, ...]:
+    if isinstance(given, str):
+        items: Iterable[object] = re.findall(r"[^\s,;]+", re.sub(r"\s*\.\.\s*", "..", given[:100_000]))
+    else:
+        items = given if isinstance(given, Iterable) else [given]
+    ns: set[int] = set()
+    for item in items:
+        ends = item.split("..", 1) if isinstance(item, str) else [item]
+        bounds = [integer("A moment n", end, 0, MAX_N, ", as in 2,4,6 or 2..12") for end in ends]
+        if bounds[0] > bounds[-1]:
+            raise InputError(f"The range {item} of n is empty; put the lower end first.")
+        ns.update(range(bounds[0], bounds[-1] + 1))
+    if not ns:
+        raise InputError("The list of moments n is empty; write it as 2,4,6 or 2..12.")
+    return tuple(sorted(ns))
+
+
+def _gauge(given: object) -> Fraction | None:
+    text = re.sub(r"\s*/\s*", "/", str(given).strip().lower())
+    if text == "general":
+        return None
+    if not re.fullmatch(r"[-+]?([0-9]{1,20}(/0*[1-9][0-9]{0,19}|\.[0-9]{0,20})?|\.[0-9]{1,20})", text):
+        raise InputError(f"xi cannot be {text!r:.40}; give a rational number such as 0 or 1/2, or general.")
+    return Fraction(text)
+
+
+def choice(kind: str, given: object, known: Collection[str]) -> str:
+    """The known name that is meant, whatever its letter case and spacing."""
+
+    def plain(name: object) -> str:
+        text = re.sub(r"[\s_]|(?<=\w)-(?=\w)", "", str(name).lower())
+        return _SYNONYMS.get(text, text)
+
+    matches = [name for name in known if name == given] or [n for n in known if plain(n) == plain(given)]
+    if len(matches) != 1:
+        raise InputError(f"Unknown {kind} {given!r:.40}; use one of {', '.join(known)}.")
+    return matches[0]
+
+
+def chosen_entries(given: Names, known: Collection[str]) -> list[str]:
+    if given is None:
+        return list(known)
+    names = {choice("entry", name, known) for name in (given.split(",") if isinstance(given, str) else given)}
+    if not names:
+        raise InputError(f"The list of entries is empty; use some of {', '.join(known)}.")
+    return [name for name in known if name in names]

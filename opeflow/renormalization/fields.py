@@ -1,0 +1,111 @@
+"""The constants of the fields and of the coupling, from self-energies.
+
+A bare field is Z^(1/2) times the renormalised one, the bare a_s is Z_a a_s, and the bare xi is Z_g xi.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from opeflow.renormalization.group import Running
+from opeflow.renormalization.orders import Depth, Orders, is_known, plus, product_order, times, unit, unknown
+from opeflow.symbolic.expansion import Expansion
+from opeflow.theory.element import MatrixElement
+from opeflow.theory.projector import STATES
+
+
+def _substituted(bare: Orders, coupling: Orders, gauge: Orders) -> Orders:
+    """A series in the bare a_s and 1 - xi, with a_s times `coupling` and with `gauge` in their places."""
+    zero = bare[0].constant(0)
+    total = [bare[0]] + [zero] * (len(bare) - 1)
+    for loops in range(1, len(bare)):
+        parts = bare[loops].by_power("gauge")
+        term = [zero] * (len(bare) - loops)
+        for power in range(max(parts), -1, -1):
+            term = times(term, gauge)
+            term[0] += parts.get(power, zero)
+        for _ in range(loops):
+            term = times(term, coupling)
+        total = plus(total, term, loops)
+    return total
+
+
+def _bare_gauge(gluon: Orders) -> Orders:
+    minus_xi = gluon[0].constant(1, (("gauge", 1),)) - 1
+    return plus(unit(gluon[0], len(gluon) - 1), [term * minus_xi for term in gluon])
+
+
+def _counterterm(z: Orders, bare: Orders, coupling: Orders, gauge: Orders) -> Expansion:
+    """The next order of z, which makes z times the bare two-point function finite."""
+    loops = len(z)
+    if not is_known(bare[loops]):
+        return unknown(z[0], loops)
+    function = _substituted(bare[: loops + 1], coupling, gauge)
+    return -product_order([*z, z[0].constant(0)], function, loops).poles()
+
+
+def _coupling(gluon: Orders, ghost: Orders, loops: int) -> Orders:
+    """Z_a = 1/(Z_g Z_c^2) in Landau gauge, where the ghost-gluon vertex is finite (Taylor's theorem)."""
+    landau = unit(gluon[0], loops)
+    z_a, z_g, z_c = landau[:1], landau[:1], landau[:1]
+    for order in range(1, loops + 1):
+        z_g.append(_counterterm(z_g, gluon, z_a, landau))
+        z_c.append(_counterterm(z_c, ghost, z_a, landau))
+        z_a.append(-product_order([*z_a, landau[order]], times(z_g, times(z_c, z_c)), order))
+    return z_a
+
+
+@dataclass(frozen=True)
+class FieldConstants:
+    """Z_a, and the constants of the fields by state."""
+
+    coupling: Orders
+    fields: dict[str, Orders]
+    depth: Depth
+
+    @property
+    def running(self) -> Running:
+        return Running(self.coupling, self.fields["g"], self.depth)
+
+    def spread(self, ns: Sequence[int]) -> "FieldConstants":
+        fields = {state: [term.spread(ns) for term in z] for state, z in self.fields.items()}
+        return FieldConstants([term.spread(ns) for term in self.coupling], fields, self.depth)
+
+    def dressed(self, state: str, bare: Orders) -> Orders:
+        """A bare amputated element between renormalised fields, in the renormalised a_s and xi."""
+        return times(self.fields[state], _substituted(bare, self.coupling, _bare_gauge(self.fields["g"])))
+
+
+class SelfEnergies:
+    """The self-energies that renormalise `states` at the highest order, and all else below it.
+
+    With `beta`, Z_a is found at the highest order too.
+    """
+
+    def __init__(self, depth: Depth, states: Collection[str], beta: bool = False) -> None:
+        self.depth, self.coupling_loops = depth, depth.loops if beta else depth.loops - 1
+        self.elements: dict[tuple[str, int], MatrixElement] = {}
+        for state in STATES:
+            for loops in range(1, depth.loops + (state in states)):
+                landau = state != "q" and loops <= self.coupling_loops
+                gauge_order = None if landau else depth.gauge(loops)
+                self.elements[state, loops] = MatrixElement(None, state, "F", loops, gauge_order)
+
+    def solve(
+        self, value: Callable[[MatrixElement], Expansion], checked: Callable[[str], None]
+    ) -> FieldConstants:
+        known = {place: value(element) for place, element in self.elements.items()}
+        one, orders = next(iter(known.values())).constant(1), range(1, self.depth.loops + 1)
+        bare = {state: [one, *(known.get((state, k), unknown(one, k)) for k in orders)] for state in STATES}
+        coupling = _coupling(bare["g"], bare["c"], self.coupling_loops)
+        coupling += [unknown(one, k) for k in orders[self.coupling_loops :]]
+        fields = {state: [one] for state in STATES}
+        for loops in orders:
+            gauge = _bare_gauge(fields["g"])
+            for state, z in fields.items():
+                z.append(self.depth.kept(_counterterm(z, bare[state], coupling, gauge), loops))
+        constants = FieldConstants(coupling, fields, self.depth)
+        for name, z in {"a": coupling, **fields}.items():
+            constants.running.check({(name, name): z}, f"Z_{name}")
+        if self.depth.loops > 1:
+            checked("higher poles of the field constants obey the renormalisation group")
+        return constants

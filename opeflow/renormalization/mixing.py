@@ -1,0 +1,153 @@
+"""The renormalisation constants of a basis of operators, order by order from the poles of its probes."""
+
+from collections.abc import Callable, Collection, Iterator
+
+from opeflow.renormalization.basis import Basis, Member
+from opeflow.renormalization.checks import check_constants
+from opeflow.renormalization.fields import FieldConstants
+from opeflow.renormalization.group import Matrix, failure
+from opeflow.renormalization.orders import (
+    Combination,
+    Depth,
+    Orders,
+    plus,
+    product_order,
+    reciprocal,
+    times,
+    unknown,
+)
+from opeflow.symbolic.expansion import Expansion
+from opeflow.theory.element import MatrixElement
+
+Bare = Callable[[Combination], Expansion]
+
+
+class Projection:
+    """The elements of a whole basis for one state and projector, below the highest order."""
+
+    def __init__(self, basis: Basis, state: str, projector: str, depth: Depth) -> None:
+        self.state, self.depth = state, depth
+        self.members = {
+            member.label: [member.element(state, projector, k, depth.gauge(k)) for k in range(depth.loops)]
+            for member in basis.members
+        }
+        self.counterterms: dict[tuple[str, int], list[Combination]] = {
+            (member.label, order): [
+                ((1, MatrixElement(operator, state, projector, k, depth.gauge(order + k))),)
+                for k in range(depth.loops - order + 1)
+            ]
+            for member in basis.members
+            for order, operator in member.counterterms
+            if order <= depth.loops
+        }
+
+    def needs(self) -> Iterator[Combination]:
+        for elements in (*self.members.values(), *self.counterterms.values()):
+            yield from elements
+
+    def dressed(self, bare: Bare, fields: FieldConstants) -> tuple[dict[str, Orders], dict[str, Orders]]:
+        """Each member, and the sum of its counterterms, between renormalised fields.
+
+        A member's own bare element of the highest order is left for the caller to add.
+        """
+        zero = fields.coupling[0].constant(0)
+        members = {
+            label: fields.dressed(self.state, [*map(bare, elements), zero])
+            for label, elements in self.members.items()
+        }
+        added = {label: [zero] * (self.depth.loops + 1) for label in self.members}
+        for (label, order), elements in self.counterterms.items():
+            added[label] = plus(added[label], fields.dressed(self.state, [*map(bare, elements)]), order)
+        return members, added
+
+
+class Mixing:
+    """All constants of a basis below the highest order, and at that order those in `wanted`.
+
+    Z F is finite, and the tree-level matrix of the probes is diagonal. So each order of Z[i, j] is minus
+    the pole part of what the lower orders leave in probe j, over that probe's tree.
+    """
+
+    def __init__(self, basis: Basis, depth: Depth, wanted: Collection[tuple[str, str]]) -> None:
+        self.basis, self.depth = basis, depth
+        self.projections = {state: Projection(basis, state, "F", depth) for state in basis.states}
+        # The highest order enters linearly, so the states of a probe can be added before integrating.
+        self.highest = {
+            (row, column): tuple(
+                (weight * factor, element)
+                for state, weight in basis[column].probe
+                for factor, element in basis[row].element(state, "F", depth.loops, depth.gauge(depth.loops))
+            )
+            for row, column in sorted(wanted)
+        }
+
+    def needs(self) -> Iterator[Combination]:
+        for projection in self.projections.values():
+            yield from projection.needs()
+        yield from self.highest.values()
+
+    def solve(self, bare: Bare, fields: FieldConstants, checked: Callable[[str], None]) -> Matrix:
+        """The checked constants. Orders that are not determined or not wanted are marked as unknown."""
+        dressed = {state: projection.dressed(bare, fields) for state, projection in self.projections.items()}
+        labels = [member.label for member in self.basis.members]
+        one, top = fields.coupling[0], self.depth.loops
+        probes, added = (
+            {
+                (row, member.label): _probe(
+                    member, {state: both[part][row] for state, both in dressed.items()}
+                )
+                for row in labels
+                for member in self.basis.members
+            }
+            for part in (0, 1)
+        )
+        for place, orders in probes.items():
+            orders[top] += bare(self.highest[place]) if place in self.highest else unknown(one, top)
+            if place[0] != place[1] and orders[0].terms:
+                raise failure(f"The probe of operator {place[1]} also sees operator {place[0]} at tree level")
+        over_tree = {label: reciprocal(probes[label, label][0]) for label in labels}
+        z = {(row, column): [one.constant(int(row == column))] for row, column in probes}
+        for loops in range(1, top + 1):
+            found = {}
+            for row, column in z:
+                wanted = loops < top or (row, column) in self.highest
+                if wanted and self.basis.determines(row, column, loops, self.depth.feynman):
+                    rest = added[row, column][loops]
+                    for k in labels:
+                        rest += product_order([*z[row, k], one.constant(0)], probes[k, column], loops)
+                    found[row, column] = self.depth.kept(-(rest * over_tree[column]).poles(), loops)
+            for place, orders in z.items():
+                orders.append(found.get(place, unknown(one, loops)))
+        return check_constants(self.basis, z, fields.running, checked)
+
+
+def _probe(member: Member, by_state: dict[str, Orders]) -> Orders:
+    first, *others = ([term * weight for term in by_state[state]] for state, weight in member.probe)
+    for other in others:
+        first = plus(first, other)
+    return first
+
+
+class Renormalized:
+    """The element of the renormalised operator `row` for one state and projector."""
+
+    def __init__(self, basis: Basis, row: str, state: str, projector: str, depth: Depth) -> None:
+        self.row, self.depth = row, depth
+        self.projection = Projection(basis, state, projector, depth)
+        self.highest = basis[row].element(state, projector, depth.loops, depth.gauge(depth.loops))
+
+    def needs(self) -> Iterator[Combination]:
+        yield from self.projection.needs()
+        yield self.highest
+
+    def solve(self, bare: Bare, fields: FieldConstants, z: Matrix, checked: Callable[[str], None]) -> Orders:
+        members, added = self.projection.dressed(bare, fields)
+        total = plus(added[self.row], [bare(self.highest)], self.depth.loops)
+        for label, orders in members.items():
+            if (self.row, label) in z:
+                total = plus(total, times(z[self.row, label], orders))
+        total = [self.depth.kept(term, k).truncated(self.depth.eps(k)) for k, term in enumerate(total)]
+        if any(term.poles().terms for term in total):
+            raise failure(f"The renormalised {self.highest[-1][1].label} is not finite")
+        checked("renormalised elements are finite")
+        return total

@@ -1,0 +1,84 @@
+"""Power series in a_s whose coefficients are Laurent series in eps."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from opeflow.runtime.errors import CheckError
+from opeflow.symbolic.expansion import Expansion
+from opeflow.theory.element import MatrixElement
+
+Orders = list[Expansion]
+"""The coefficients of a_s^0, a_s^1, and so on."""
+
+Combination = tuple[tuple[int, MatrixElement], ...]
+"""A sum of integer multiples of bare elements with one number of loops."""
+
+
+@dataclass(frozen=True)
+class Depth:
+    """How far each loop order is needed, for results through a_s^loops eps^eps_order.
+
+    A counterterm of order k has poles up to 1/eps^k. In Feynman gauge the bare 1 - xi is of order a_s, so
+    each of its powers counts as one loop.
+    """
+
+    loops: int
+    feynman: bool
+    eps_order: int = -1
+
+    def eps(self, loops: int) -> int:
+        return self.eps_order + self.loops - loops
+
+    def gauge(self, loops: int) -> int | None:
+        return self.loops - loops if self.feynman else None
+
+    def kept(self, series: Expansion, loops: int) -> Expansion:
+        """Without the powers of 1 - xi that are incomplete at this order."""
+        highest = self.gauge(loops)
+        if highest is None:
+            return series
+        terms = {key: v for key, v in series.terms.items() if dict(key[1]).get("gauge", 0) <= highest}
+        return replace(series, terms=terms)
+
+    def in_final_gauge(self, series: Expansion) -> Expansion:
+        return series.by_power("gauge")[0] if self.feynman else series
+
+
+def unknown(like: Expansion, loops: int) -> Expansion:
+    """A coefficient of which only the highest possible pole is known. It spoils just what depends on it."""
+    return replace(like, terms={}, order=-loops - 1)
+
+
+def is_known(series: Expansion) -> bool:
+    return series.order >= -1
+
+
+def unit(like: Expansion, loops: int) -> Orders:
+    return [like.constant(1)] + [like.constant(0)] * loops
+
+
+def product_order(a: Orders, b: Orders, loops: int) -> Expansion:
+    return sum((a[k] * b[loops - k] for k in range(1, loops + 1)), a[0] * b[loops])
+
+
+def times(a: Orders, b: Orders) -> Orders:
+    return [product_order(a, b, loops) for loops in range(min(len(a), len(b)))]
+
+
+def plus(a: Orders, b: Orders, offset: int = 0) -> Orders:
+    """a + a_s^offset b, to the length of a."""
+    return a[:offset] + [term + b[k] for k, term in enumerate(a[offset:])]
+
+
+def reciprocal(series: Expansion) -> Expansion:
+    """One over a series that starts with a number which vanishes at no moment."""
+    leading = series.terms.get((0, ()))
+    if leading is None or not leading.all() or any(k <= 0 and (k, m) != (0, ()) for k, m in series.terms):
+        raise CheckError("A tree-level element is not a non-zero number in four dimensions at every n.")
+    values = np.array([pow(value, -1, series.prime) for value in leading.tolist()], dtype=np.int64)
+    inverse = first = replace(series, terms={(0, ()): values})
+    # Each step of this fixed-point iteration gains one order in eps.
+    while (step := first * (-(series * inverse) + 1)).terms:
+        inverse += step
+    return inverse
