@@ -57,11 +57,30 @@ class Series:
         return combinations([(self, [(0, polynomial)])])[0]
 
     def __truediv__(self, polynomial: Residues) -> "Series":
-        """The polynomial must be a monomial times one with a constant term."""
+        """Expands in eps first. A factor such as x + eps then costs orders in x with each order in eps."""
         j, i = valuation(polynomial), valuation(polynomial.T)
-        values = self.values.copy()
-        _kernel.divide(self.prime, values, np.ascontiguousarray(polynomial[j:, i:]))
-        return Series(self.prime, self.eps_start - j, self.x_start - i, values)
+        polynomial = np.ascontiguousarray(polynomial[j:, i:])
+        if polynomial[0, 0]:
+            values = self.values.copy()
+            _kernel.divide(self.prime, values, polynomial)
+            return Series(self.prime, self.eps_start - j, self.x_start - i, values)
+        # With eps = x^slope eps', it is x^slope times a polynomial with a constant term.
+        slope = valuation(polynomial[:1].T)
+        rows, columns = self.values.shape
+        sheared = Series(self.prime, self.eps_start, self.x_start, _shear(self.values, 0, slope, columns))
+        quotient = sheared / _shear(polynomial, 0, slope, polynomial.shape[1] + slope * len(polynomial))
+        lost = slope * max(rows - 1, 0)
+        values = _shear(quotient.values, lost, -slope, columns)
+        return Series(self.prime, quotient.eps_start - j, quotient.x_start - i - lost, values)
+
+
+def _shear(values: Residues, start: int, slope: int, columns: int) -> Residues:
+    """Row j moved to the right by start + slope j, and cut off after these many columns."""
+    moved = np.zeros((len(values), columns), dtype=np.int64)
+    for j, row in enumerate(values):
+        target = moved[j, start + slope * j :][: len(row)]
+        target[:] = row[: len(target)]
+    return moved
 
 
 def valuation(polynomial: Residues) -> int:

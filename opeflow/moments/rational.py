@@ -60,9 +60,6 @@ class Rational:
         x = top.context().gen(1)
         return Rational.of(x * (top.derivative(1) * bottom - top * bottom.derivative(1)), bottom * bottom)
 
-    def pole_order(self, variable: int) -> int:
-        return int(self.denominator.term_content().degrees()[variable])
-
 
 Matrix = list[list[Rational]]
 

@@ -16,6 +16,10 @@ from opeflow.reduction.univariate import coefficients
 from opeflow.runtime.errors import OpeflowError
 from opeflow.symbolic.primes import Residues
 
+# Orders in x beyond the last moment. Poles of the coefficients at x = 0 use them up.
+X_MARGIN = 40
+MAX_X_MARGIN = 2000
+
 
 class Solution:
     """Regularity at x = 0 and the masters without linear propagators fix all others.
@@ -43,17 +47,27 @@ class Solution:
 
     def series(self, eps_order: int, max_n: int) -> Iterator[tuple[Constant, dict[int, Series]]]:
         """Each constant's coefficient in the vectors, such that the product is known through eps^eps_order."""
-        length = max_n + 1 + max([0, *(x for _, x in self._extra.values())])
-        for constant, starts in sorted(self._starts.items()):
-            stop = eps_order + 1 - constant.valuation
-            stops = {master: stop + eps for master, (eps, _) in self._extra.items()}
-            known = {m: self._start(*quotient, stops[m], length) for m, quotient in starts.items()}
-            for masters, block in self._blocks:
-                sources = [self._source(master, known) for master in masters]
-                if any(sources):
-                    solved = zip(masters, block.solve(sources), strict=True)
-                    known.update((master, series.truncated(stops[master])) for master, series in solved)
-            yield constant, self._vectors(known, stop)
+        margin = X_MARGIN
+        for constant in sorted(self._starts):
+            while True:
+                vectors = self._solve(constant, eps_order + 1 - constant.valuation, max_n + 1 + margin)
+                short = max((max_n + 1 - series.x_stop for series in vectors.values()), default=0)
+                if short <= 0:
+                    break
+                if margin > MAX_X_MARGIN:
+                    raise OpeflowError(f"The series solution loses more than {MAX_X_MARGIN} orders in x.")
+                margin += short + X_MARGIN
+            yield constant, vectors
+
+    def _solve(self, constant: Constant, stop: int, length: int) -> dict[int, Series]:
+        stops = {master: stop + extra for master, extra in self._extra.items()}
+        known = {m: self._start(*quotient, stops[m], length) for m, quotient in self._starts[constant].items()}
+        for masters, block in self._blocks:
+            sources = [self._source(master, known) for master in masters]
+            if any(sources):
+                solved = zip(masters, block.solve(sources), strict=True)
+                known.update((master, series.truncated(stops[master])) for master, series in solved)
+        return self._vectors(known, stop)
 
     def _matrix(self, masters: list[Indices]) -> Matrix:
         prime = self._equations.prime
@@ -69,24 +83,18 @@ class Solution:
                     )
         return matrix
 
-    def _extra_orders(self) -> dict[Indices, tuple[int, int]]:
-        """How many more orders in eps and in x each master needs than the vectors do."""
-        extra: dict[Indices, tuple[int, int]] = {}
-
-        def need(master: Indices, eps: int, x: int) -> None:
-            old = extra.get(master, (eps, x))
-            extra[master] = (max(eps, old[0]), max(x, old[1]))
-
-        for master, (_, f) in self._equations.columns.items():
-            need(master, _eps_pole(f, f.numerators.any(axis=0)), -f.x_power)
+    def _extra_orders(self) -> dict[Indices, int]:
+        """How many more orders in eps each master needs than the vectors do."""
+        extra = {m: _eps_pole(f, f.numerators.any(axis=0)) for m, (_, f) in self._equations.columns.items()}
         for masters, block in reversed(self._blocks):
-            wanted = block.source_orders([extra.get(master) for master in masters])
-            for master, (eps, x) in zip(masters, wanted, strict=True):
-                extra.setdefault(master, (eps, x))
+            orders = block.source_orders([extra.get(master) for master in masters])
+            for master, order in zip(masters, orders, strict=True):
+                extra.setdefault(master, order)
                 if master in self._equations.lower:
                     others, f = self._equations.lower[master]
                     for other, top in zip(others, f.numerators, strict=True):
-                        need(other, eps + _eps_pole(f, top), x - f.x_power)
+                        needed = order + _eps_pole(f, top)
+                        extra[other] = max(needed, extra.get(other, needed))
         return extra
 
     def _start(self, top: Residues, bottom: Residues, stop: int, length: int) -> Series:

@@ -40,6 +40,7 @@ def solve_recurrence(
     b: list[Residues],
     adjugate: list[Residues],
     determinant: Residues,
+    first: int,
     series: list[Residues],
     /,
 ) -> None: ...

@@ -132,10 +132,10 @@ NB_MODULE(_kernel, m) {
         divide(field_of(prime), grid(series), grid(polynomial));
     }, nb::arg(), nb::arg().noconvert(), nb::arg());
     m.def("solve_recurrence", [](i64 prime, Matrix q, const std::vector<Matrix> &b, const std::vector<Matrix> &adjugate,
-                                 Matrix determinant, const std::vector<Matrix> &series) {
+                                 Matrix determinant, i64 first, const std::vector<Matrix> &series) {
         require(!series.empty() && b.size() == series.size() * series.size() && adjugate.size() == b.size(), "the shapes do not match");
         for (const Matrix &s : series)
             require(s.shape(0) == series[0].shape(0) && s.shape(1) == series[0].shape(1), "the shapes do not match");
-        solve_recurrence(field_of(prime), grid(q), grids(b), grids(adjugate), grid(determinant), grids(series));
-    }, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().noconvert());
+        solve_recurrence(field_of(prime), grid(q), grids(b), grids(adjugate), grid(determinant), first, grids(series));
+    }, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().noconvert());
 }

@@ -100,7 +100,7 @@ void divide(const Field &field, Grid series, Grid polynomial) {
 }
 
 void solve_recurrence(const Field &field, Grid q, const std::vector<Grid> &b, const std::vector<Grid> &adjugate,
-                      Grid determinant, const std::vector<Grid> &series) {
+                      Grid determinant, i64 first, const std::vector<Grid> &series) {
     const Size size = series.size(), depth = series[0].rows, length = series[0].columns;
     std::vector<i64> solution(length * size * depth), sides(size * depth), factor, divisor;
     auto y = [&](Size n, Size k) { return solution.data() + (n * size + k) * depth; };
@@ -117,18 +117,18 @@ void solve_recurrence(const Field &field, Grid q, const std::vector<Grid> &b, co
             }
             for (Size j = 0; j < q.rows; ++j)
                 for (Size i = 1; i <= n && i < q.columns; ++i)
-                    add_shifted(sum, field.negate(field.multiply(q[j][i], n - i)), j, y(n - i, k), depth);
+                    add_shifted(sum, field.negate(field.multiply(q[j][i], field.lift(first + n - i))), j, y(n - i, k), depth);
             for (Size e = 0; e < depth; ++e) sides[k * depth + e] = field.reduce(sum[e]);
         }
 
-        evaluate(field, determinant, n, determinant.rows, divisor);
+        evaluate(field, determinant, field.lift(first + n), determinant.rows, divisor);
         const Size pole = std::find_if(divisor.begin(), divisor.end(), [](i64 c) { return c; }) - divisor.begin();
         if (pole == Size(divisor.size())) throw std::runtime_error("the recurrence leaves a coefficient free");
         const i64 inverse = field.invert(divisor[pole]);
         for (Size k = 0; k < size; ++k) {
             sum.assign(depth + pole, 0);
             for (Size l = 0; l < size; ++l) {
-                evaluate(field, adjugate[k * size + l], n, depth + pole, factor);
+                evaluate(field, adjugate[k * size + l], field.lift(first + n), depth + pole, factor);
                 for (Size j = 0; j < Size(factor.size()); ++j) add_shifted(sum, factor[j], j, &sides[l * depth], depth);
             }
             for (Size e = 0; e < pole; ++e)
