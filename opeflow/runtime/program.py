@@ -107,7 +107,7 @@ def run_program(
                 verdict.append("hung after an error" if doomed else f"timed out after {timeout:g} s")
                 _end_group(process.pid)
                 return
-            doomed = fatal is not None and fatal in _read_log(folder)
+            doomed = fatal is not None and fatal in read_log(folder)
 
     try:
         threading.Thread(target=watch, daemon=True).start()
@@ -116,7 +116,9 @@ def run_program(
         finished.set()
         _end_group(process.pid)
         process.wait()
-    outcome = Outcome(tuple(command), folder, _read_log(folder), verdict[0] if verdict else _describe(status))
+    outcome = Outcome(
+        tuple(command), folder, read_log(folder), verdict[0] if verdict else describe_status(status)
+    )
     if check and outcome.fault:
         raise outcome.failure(f"{Path(command[0]).name} {outcome.fault}.")
     return outcome
@@ -127,13 +129,13 @@ def _end_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)
 
 
-def _describe(status: int) -> str:
+def describe_status(status: int) -> str:
     if status < 0:
         return f"was ended by signal {-status} ({signal.strsignal(-status)})"
     return f"exited with status {status}" if status else ""
 
 
-def _read_log(folder: Path) -> str:
+def read_log(folder: Path) -> str:
     try:
         with (folder / LOG).open("rb") as file:
             file.seek(max(0, os.fstat(file.fileno()).st_size - LOG_BYTES))
