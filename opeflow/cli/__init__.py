@@ -8,12 +8,12 @@ from typing import NoReturn
 
 import click
 
-from opeflow.cli import compute, maintenance, saved
+from opeflow.cli import cards, compute, maintenance, pictures, saved
 from opeflow.runtime.errors import InputError, OpeflowError
 
 
 @click.group(
-    commands=[*compute.COMMANDS, *saved.COMMANDS, *maintenance.COMMANDS],
+    commands=[*compute.COMMANDS, *cards.COMMANDS, *pictures.COMMANDS, *saved.COMMANDS, *maintenance.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     invoke_without_command=True,
 )

@@ -4,6 +4,7 @@ import click
 
 from opeflow.cli import options
 from opeflow.cli.session import with_run
+from opeflow.results.numbers import byte_count
 from opeflow.runtime.errors import OpeflowError
 from opeflow.runtime.overrides import export_templates
 from opeflow.runtime.run import Run
@@ -54,7 +55,9 @@ def show(workdir: str | None) -> None:
 @workdir.command()
 @options.workdir
 @click.option("--older-than", type=float, default=0, metavar="DAYS", help="Spare what was used since then.")
-@click.option("--keep", type=options.Size(), default=0, help="Stop when this much is left, such as 2GB.")
+@click.option(
+    "--keep", type=byte_count, default=0, metavar="SIZE", help="Stop when this much is left, such as 2GB."
+)
 def prune(workdir: str | None, older_than: float, keep: int) -> None:
     """Remove cached results, the longest unused first. Without a limit, remove them all."""
     removed = prune_workdir(workdir, older_than_days=older_than, keep_bytes=keep)

@@ -1,27 +1,15 @@
 """The options that commands share. Their values reach the library as typed, and it checks them."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 import click
 
 from opeflow.results.exports import FORMATS
+from opeflow.results.numbers import byte_count
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
-
-
-class Size(click.ParamType):
-    """A number of bytes, such as 500M or 4GB."""
-
-    name = "size"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(i?))?b?", str(value).strip().lower())
-        if not match:
-            self.fail(f"{value!r} is no size; write it like 500MB or 4GB", param, ctx)
-        return int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -65,7 +53,9 @@ RUN_OPTIONS = {
     "jobs": click.option(
         "--jobs", type=int, metavar="N", help="Parallel tasks.  [default: all usable cores]"
     ),
-    "memory": click.option("--memory", type=Size(), help="Large tasks wait their turn to stay below this."),
+    "memory": click.option(
+        "--memory", type=byte_count, metavar="SIZE", help="Large tasks wait their turn to stay below this."
+    ),
     "timeout": click.option("--timeout", type=float, metavar="SECONDS", help="For each external program."),
     "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Run the tasks on this Dask scheduler."),
 }

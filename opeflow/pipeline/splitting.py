@@ -12,8 +12,6 @@ from opeflow.runtime.keys import digest
 from opeflow.runtime.run import Run
 from opeflow.runtime.task import Task
 
-VERSION = 1
-
 
 def splitting_functions(
     sector: Any, *, z: Any = None, nf: Any = None, run: Run | None = None, **options: Any
@@ -38,9 +36,10 @@ def splitting_functions(
         ("inverse Mellin transform", _transform, ())
     ]
     steps += [("numerical values", _evaluate, (points, str(nf)))] if points else []
+    # The provenance holds a digest of the source, so the saved text is all that a key needs.
     for stage, function, settings in steps:
         arguments = (result.to_json(), *settings)
-        task = Task(function, arguments, digest(stage, VERSION, arguments), ", ".join(result))
+        task = Task(function, arguments, digest(stage, arguments), ", ".join(result))
         result = from_json(run.map(stage, [task])[0].decode())
     for check in result.provenance["checks"]:
         run.checked(check)

@@ -13,15 +13,13 @@ from opeflow.runtime.keys import digest
 FORMATS = {"text": ".txt", "json": ".json", "latex": ".tex", "mathematica": ".m", "form": ".h", "c": ".c"}
 """The file ending of each. All but the first two are written by `results/export_NAME.py`."""
 
-VERSION = 1
-"""Raise this when an export changes, since cached exports are keyed by it."""
-
 
 def export(result: Result, format_name: str, cache: Cache | None = None) -> str:
     check_format(format_name, all(point == "z" for _, _, point in result.cells()))
     if format_name in ("text", "json"):
         return result.to_text() if format_name == "text" else result.to_json()
-    key = digest("export", VERSION, format_name, result.to_json())
+    # A computed result names the version of the source in its provenance, so no stale export is found.
+    key = digest("export", format_name, result.to_json())
     if cache and (cached := cache.get(key)) is not None:
         return cached.decode()
     text: str = import_module(f"opeflow.results.export_{format_name}").write(result)

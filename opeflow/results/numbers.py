@@ -1,4 +1,4 @@
-"""The exact numbers that users put into a result."""
+"""Numbers as users type them, and the colour factors of SU(3)."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -47,6 +47,14 @@ def moments(n: Any) -> list[int]:
             )
         chosen.update(range(int(match[1]), int(match[2] or match[1]) + 1))
     return sorted(chosen)
+
+
+def byte_count(size: Any) -> int:
+    """A size such as 500M, 4GB or 4GiB."""
+    match = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(i?))?b?", str(size).strip().lower())
+    if not match:
+        raise InputError(f"{size!r:.40} is no size; write it like 500MB or 4GB.")
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " "))
 
 
 def _items(values: Any, name: str) -> list[str]:

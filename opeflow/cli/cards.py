@@ -1,0 +1,46 @@
+"""The command that runs a card."""
+
+from typing import Any
+
+import click
+
+from opeflow.cli import options
+from opeflow.cli.session import open_run, take_run_options
+from opeflow.results.exports import FORMATS, check_format, export
+
+
+@click.command()
+@click.argument("card_file", metavar="CARD")
+@click.option(
+    "-o", "--output", metavar="DIR", help="The folder to write.  [default: the card's, or CARD-results]"
+)
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(list(FORMATS), case_sensitive=False),
+    default="text",
+    help="Of what is printed. The card sets the formats in the folder.",
+)
+@options.together(*options.RUN_OPTIONS.values())
+def run(card_file: str, output: str | None, format_name: str, **arguments: Any) -> None:
+    """Compute what a TOML run card asks for, and write a folder with a report.
+
+    Options given here win over the card's.
+    """
+    from opeflow.pipeline.card import read_card
+    from opeflow.pipeline.card_run import output_folder, run_card
+
+    card = read_card(card_file)
+    check_format(
+        format_name, all(c.command == "splitting" and "z" not in c.arguments for c in card.computations)
+    )
+    with open_run(card.run_options() | take_run_options(arguments)) as active:
+        results = run_card(card, output, run=active)
+        if not active.dry_run:
+            for name, result in results.items():
+                heading = f"# {name}\n" if format_name == "text" and len(results) > 1 else ""
+                click.echo(heading + export(result, format_name, active.cache), nl=False)
+            click.echo(f"The report is {output_folder(card, output) / 'report.html'}", err=True)
+
+
+COMMANDS = [run]
