@@ -24,7 +24,7 @@ RUN set -e; cd /qgraf; for archive in qgraf*.tgz; do \
 COPY pyproject.toml CMakeLists.txt README.md /source/
 COPY opeflow /source/opeflow
 COPY templates /source/templates
-ARG EXTRAS=cluster,plot
+ARG EXTRAS=cluster,plots
 RUN /opt/opeflow/bin/pip install --no-cache-dir "/source[${EXTRAS}]"
 
 FROM python

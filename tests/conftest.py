@@ -1,6 +1,15 @@
+import os
+import sys
+from pathlib import Path
+
 import pytest
 
-from opeflow import Run
+# The checkout has no compiled kernel, so neither the tests nor the processes that they start may
+# import it in place of the installed package.
+CHECKOUT = Path(__file__).resolve().parents[1]
+os.environ["PYTHONSAFEPATH"] = "1"
+if not any(CHECKOUT.glob("opeflow/reduction/_kernel*.so")):
+    sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != CHECKOUT]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -14,5 +23,7 @@ def shared_workdir(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def shared_run(shared_workdir):
+    from opeflow import Run
+
     with Run(shared_workdir, generator="form") as run:
         yield run
