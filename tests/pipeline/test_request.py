@@ -1,0 +1,74 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import opeflow
+from opeflow.pipeline.request import Request, choice, chosen_entries
+
+
+@pytest.mark.parametrize(
+    "n", ["2..4,8", " 8, 2 .. 4 ", "2 3 4 8 8", [2, 3, 4, 8], ["2..4", 8], np.array([8, 4, 3, 2])], ids=str
+)
+def test_ways_to_list_moments(n):
+    assert Request.read(1, n).ns == (2, 3, 4, 8)
+
+
+@pytest.mark.parametrize("xi", ["1/2", " 1 / 2", "0.5", ".5", 0.5, Fraction(1, 2)])
+def test_ways_to_give_xi(xi):
+    assert Request.read(1, xi=xi).xi == Fraction(1, 2)
+
+
+def test_names_are_read_in_any_case():
+    assert Request.read("2", xi=" General ") == Request(2, xi=None)
+    assert choice("sector", "Non-Singlet", ["ns", "singlet"]) == "ns"
+    assert chosen_entries("NS-, ns+", ["ns+", "ns-", "nss"]) == ["ns+", "ns-"]
+
+
+GAMMA, OME = opeflow.anomalous_dimensions, opeflow.matrix_element
+
+
+@pytest.mark.parametrize(
+    ("compute", "arguments", "options", "cause"),
+    [
+        (GAMMA, ["valence"], {}, "Unknown sector 'valence'; use one of ns, singlet"),
+        (GAMMA, ["ns"], {"loops": 4}, "master integrals"),
+        (GAMMA, ["ns"], {"loops": 0}, "from 1 to 3"),
+        (GAMMA, ["ns"], {"loops": 1.5}, "whole number"),
+        (GAMMA, ["singlet"], {"n": "1,3"}, r"choose from n = 2, 4, 6, \.\.\. with"),
+        (GAMMA, ["ns"], {"n": 0}, "none of the requested moments"),
+        (GAMMA, ["ns"], {"n": -2}, "from 0 to 1000"),
+        (GAMMA, ["ns"], {"n": "2..99999999999999"}, "from 0 to 1000"),
+        (GAMMA, ["ns"], {"n": range(10**15)}, "from 0 to 1000"),
+        (GAMMA, ["ns"], {"n": 10**5000}, "from 0 to 1000"),
+        (GAMMA, ["ns"], {"n": "2-6"}, r"as in 2,4,6 or 2\.\.12"),
+        (GAMMA, ["ns"], {"n": "6..2"}, "lower end first"),
+        (GAMMA, ["ns"], {"n": ""}, "is empty"),
+        (GAMMA, ["ns"], {"direct": True}, "list them with --n"),
+        (GAMMA, ["ns"], {"direct": True, "n": 101}, "stops at n = 100"),
+        (GAMMA, ["ns"], {"xi": "1/0"}, "rational number"),
+        (GAMMA, ["ns"], {"xi": "1e999999999"}, "rational number"),
+        (GAMMA, ["ns"], {"entries": "qq"}, "Unknown entry"),
+        (GAMMA, ["singlet"], {"loops": 3, "xi": "general"}, "2-loop gauge-variant counterterm.*use --xi 1"),
+        (GAMMA, ["singlet"], {"loops": 3, "xi": 0}, "xi other than 1"),
+        (opeflow.mixing, [], {"loops": 3}, "Z_gA at 3 loops needs the 2-loop gauge-variant counterterm"),
+        (opeflow.constants, [], {"loops": 4}, "master integrals"),
+        (OME, ["O_x", "q"], {}, "Unknown operator 'O_x'; use one of O_ns"),
+        (OME, ["O_q", "photon"], {}, "Unknown state"),
+        (OME, ["O_ns", "g"], {}, "between quarks only"),
+        (OME, ["O_g", "g"], {"n": 3}, "none of the requested moments"),
+        (OME, ["O_ABC", "g"], {"loops": 3}, "legs"),
+        (OME, ["O_q", "q"], {"eps_order": 7}, "from -1 to 6"),
+        (OME, ["O_q", "q"], {"loops": 3, "eps_order": 2}, "Closed forms stop at weight"),
+        (OME, ["O_A", "g"], {"renormalized": True}, "not known what O_A mixes with"),
+        (OME, ["O_ABC", "g"], {"loops": 2, "renormalized": True}, "counterterm of O_ABC"),
+        (OME, ["O_g", "c"], {"loops": 3, "renormalized": True}, "counterterm of O_g"),
+        (opeflow.diagram_counts, ["O_q", "q"], {"loops": 9}, "from 1 to 4"),
+        (opeflow.integral, [{"loops": 1, "quadratic": {}}], {"n": None}, "list them with --n"),
+        (opeflow.integral, ["no such file.toml"], {"n": 1}, "Cannot read"),
+    ],
+)
+def test_bad_requests_are_refused_before_any_work(compute, arguments, options, cause, tmp_path):
+    with opeflow.Run(tmp_path) as run, pytest.raises(opeflow.InputError, match=cause):
+        compute(*arguments, run=run, **options)
+    assert not run.stages
