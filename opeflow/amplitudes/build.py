@@ -1,5 +1,6 @@
 """From matrix elements to scalar integrands, with one FORM task for each bare graph."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -56,6 +57,9 @@ def integrands(script: Script, output: bytes, x_power: int) -> Iterator[Integran
         )
     for linear, record in zip(script.linear, records, strict=True):
         powers, _, numerator = record.partition(":")
+        if "(" in numerator or "." in numerator:
+            leftover = next(term for term in re.split("[+-]", numerator) if "(" in term or "." in term)
+            raise ProgramError(f"FORM left the term {leftover[:80]} unevaluated; check the edited templates.")
         if numerator != "0":
             exponents = tuple(map(int, powers.split(",")[1:]))
             yield Integrand(script.kinematics.basis, exponents, linear, numerator.removeprefix("+"), x_power)

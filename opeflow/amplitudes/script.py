@@ -56,7 +56,7 @@ def _arguments(slot: Slot) -> str:
 
 
 def _factors(diagram: Diagram, slots: list[tuple[Slot, ...]], steps: list[int], plain: bool) -> list[str]:
-    """A gluon propagator is contracted along with its first vertex, or at once if it is a plain metric."""
+    """A gluon propagator is contracted along with its later vertex, or at once if it is a plain metric."""
     factors, ends = [], {}
     for vertex, legs, step in zip(diagram.vertices, slots, steps, strict=True):
         ends.update({slot[1]: (slot, step) for slot in legs})
@@ -69,7 +69,7 @@ def _factors(diagram: Diagram, slots: list[tuple[Slot, ...]], steps: list[int], 
             [ends[3 + 2 * edge], ends[4 + 2 * edge]]
         )
         indices = {"q": "i{0},i{1}", "c": "a{0},a{1}", "g": "a{0},m{0},a{1},m{1}"}[field].format(head, tail)
-        factors.append(f"D{field}({0 if plain else min(first, second)},{indices},{momentum})")
+        factors.append(f"D{field}({0 if plain else max(first, second)},{indices},{momentum})")
     return factors
 
 
@@ -113,16 +113,24 @@ def _fixed_names(operator: Operator | None) -> dict[str, str]:
     return {"Delta": "Delta", **{index: f"o{number}" for number, index in enumerate(open_indices, 1)}}
 
 
+def _steps(element: MatrixElement, graph: Diagram) -> list[int]:
+    """The step, from 1, in which each vertex is multiplied out. A projector links the external gluons."""
+    links = [(edge.source, edge.target) for edge in graph.edges]
+    if element.state == "g":
+        first, second = (
+            i for i, vertex in enumerate(graph.vertices) for leg in vertex.legs if leg.edge is None
+        )
+        links.append((first, second))
+    terms = () if element.operator is None else element.operator.rule(graph.vertices[0].fields).terms
+    order = contraction_order(len(graph.vertices), tuple(links), len({term.split[1] for term in terms}) or 1)
+    return [order.index(vertex) + 1 for vertex in range(len(order))]
+
+
 def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
     """All diagrams must have the same bare graph."""
     graph, operator = diagrams[0], element.operator
     kinematics = graph_kinematics(graph)
-    outer = [i for i, vertex in enumerate(graph.vertices) for leg in vertex.legs if leg.edge is None]
-    links = [(edge.source, edge.target) for edge in graph.edges] + [(outer[0], outer[1])] * (
-        element.state == "g"
-    )
-    order = contraction_order(len(graph.vertices), tuple(links))
-    steps = [order.index(vertex) + (operator is None) for vertex in range(len(order))]
+    steps = _steps(element, graph)
     insertions = None if operator is None else _Insertions(operator, element.parities)
     terms = []
     for diagram in diagrams:
@@ -141,6 +149,7 @@ def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
         "legs": 2 + 2 * len(graph.edges),
         "spare": SPARE_INDICES,
         "steps": max(steps),
+        "operator_step": steps[0] if operator else 0,
         "diagrams": terms,
         "placements": list(insertions.placements.values()) if insertions else [],
         "structures": list(insertions.structures) if insertions else [],

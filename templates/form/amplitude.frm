@@ -8,6 +8,7 @@ Local F =
     + {{ diagram }}
 {% endfor %}
     ;
+#call show(diagram)
 
 * ---- Feynman rules, and i from the Wick rotation of each loop
 Multiply i_^`LOOPS';
@@ -31,6 +32,7 @@ id operator({{ loop.index }}) =
 {% endfor %}
     ;
 {% endfor %}
+#call show(rules)
 
 * ---- Colour, averaged over the external state
 {% if state == "q" %}
@@ -44,6 +46,7 @@ id dabc2/na = dabc2na;
 id na = 2*cf*nr;
 id 1/na = 1/2/cf/nr;
 #call aftercolour
+#call show(colour)
 
 * Colour factors and linear propagators wait in one weight, so that each Lorentz tensor is contracted once.
 AntiBracket ca, cf, nf, dabc2nc, dabc2na, linear;
@@ -51,30 +54,38 @@ AntiBracket ca, cf, nf, dabc2nc, dabc2na, linear;
 Collect weight;
 Normalize weight;
 ArgToExtraSymbol tonumber, weight;
-.sort
 
-* ---- Lorentz indices, one vertex at a time
-{% for structure in structures %}
-id structure({{ loop.index }}) = structure({{ structure }});
-{% endfor %}
-Argument structure;
+* The operator becomes one more Lorentz tensor, with the weights in it.
+AntiBracket weight, structure;
+.sort
+Collect operator;
+Normalize operator;
+Argument operator;
+    #call structures
     #call momenta
 EndArgument;
-id structure(u?) = u;
+ArgToExtraSymbol tonumber, operator;
+.sort
+id operator(u?) = lorentz({{ operator_step }},u);
+
+* ---- Lorentz indices, one vertex at a time
 Multiply {{ projector }};
-Contract;
 repeat id dirac(i1?,i2?,?a)*dirac(i2?,i3?,?b) = dirac(i1,i3,?a,?b);
 #do step = 0, {{ steps }}
     #call contract(`step')
 #enddo
+#call show(lorentz)
 
 * ---- Dirac traces
 #call traces
 #call aftertraces
+#call show(traces)
 
 id weight(u?) = extrasymbol_(u);
 FromPolynomial;
 id d = 4 - 2*eps;
+{% if not show %}
 #call numerators
+{% endif %}
 #write <result.out> "END"
 .end

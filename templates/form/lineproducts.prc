@@ -1,10 +1,10 @@
 #procedure lineproducts
-* The same as products, for the momenta of all lines. Traces make long products, so it sorts on the way.
+* The same as products, for the momenta of all lines. Traces make long products, so it sorts on the way,
+* and must be called between Term and EndTerm.
 {% for vector in vectors | reverse %}
+Sort;
 {% for (a, b), value in products.items() if b == vector %}
 id {{ a }}.{{ b }} = {{ value }};
 {% endfor %}
-#call scaleless
-.sort
 {% endfor %}
 #endprocedure

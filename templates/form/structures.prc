@@ -1,0 +1,6 @@
+#procedure structures
+* The Lorentz and Dirac structures of the operator's vertex, on the lines of this graph.
+{% for structure in structures %}
+id structure({{ loop.index }}) = {{ structure }};
+{% endfor %}
+#endprocedure

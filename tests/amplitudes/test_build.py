@@ -1,0 +1,170 @@
+"""Integrands, judged by their moments."""
+
+import random
+import re
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from opeflow import ProgramError, Run
+from opeflow.amplitudes.build import SYMBOLS, amplitudes, diagrams_of, integrands
+from opeflow.amplitudes.scaleless import fatal_pinches
+from opeflow.amplitudes.script import TEMPLATE, graph_script
+from opeflow.amplitudes.steps import diagram_steps
+from opeflow.families.integrand import Amplitude
+from opeflow.moments.direct import direct_moments
+from opeflow.runtime.form import form_task
+from opeflow.symbolic.expansion import residue
+from opeflow.theory.builtin import operator
+from opeflow.theory.element import MatrixElement
+from opeflow.theory.notation import read
+from opeflow.theory.selection import Selection
+
+PRIME = 2**31 - 1
+O_NS, O_Q, O_G, O_ABC = map(operator, ("O_ns", "O_q", "O_g", "O_ABC"))
+
+
+def moments(elements, run, ns=(2, 4), eps_order=0):
+    return direct_moments(amplitudes(elements, run), prime=PRIME, ns=ns, eps_order=eps_order, run=run)
+
+
+def pole(series, *symbols):
+    return series.terms[-1, tuple((symbol, 1) for symbol in symbols)].tolist()
+
+
+def exact(*numbers):
+    return [residue(Fraction(number), PRIME) for number in numbers]
+
+
+def test_tree_level_form_factors(shared_run):
+    """O_g is -T_1, O_A is T_3, and O_q is half of slashed Delta."""
+    gluon = ["F", "A_1", "A_2", "A_3", "A_4"]
+    cases = [
+        (O_NS, "q", ["F", "A_phys", "A_eom"], [1, Fraction(1, 2), 0]),
+        (O_G, "g", gluon, [1, -1, 0, 0, 0]),
+        (O_ABC, "g", gluon[1:], [0, 0, 1, 0]),
+        (O_ABC, "c", ["A_1"], [1]),
+    ]
+    for defined, state, names, values in cases:
+        found = moments([MatrixElement(defined, state, name, 0) for name in names], shared_run, eps_order=2)
+        assert [series.terms.keys() - {(0, ())} for series in found] == [set()] * len(names)
+        assert [series.terms.get((0, ()), [0, 0])[1] for series in found] == exact(*values)
+
+
+def test_gluon_form_factors_add_up(shared_run):
+    """F = -A_1 + (A_2 + 2 A_3 - 2 A_4)/(d - 2)."""
+    elements = [MatrixElement(O_G, "g", name, 1, None) for name in ("F", "A_1", "A_2", "A_3", "A_4")]
+    total, a1, a2, a3, a4 = moments(elements, shared_run, eps_order=1)
+    left = (total + a1) * 2
+    assert a2.terms and a3.terms
+    assert not (left - left.shifted(1) - a2 - a3 * 2 + a4 * 2).terms
+
+
+def test_one_loop_poles(shared_run):
+    quark, gluon = moments([MatrixElement(None, state, "F", 1, None) for state in "qg"], shared_run, ns=(0,))
+    assert pole(quark, "cf") + pole(quark, "cf", "gauge") == exact(1, -1)
+    assert pole(gluon, "ca") + pole(gluon, "ca", "gauge") + pole(gluon, "nf") == exact("-5/3", "-1/2", "2/3")
+    gq, gc = moments([MatrixElement(O_G, state) for state in "qc"], shared_run)
+    assert pole(gq, "cf") == exact("8/3", "11/15")
+    assert pole(gc, "ca") == exact("1/4", "1/24")
+
+
+def test_open_and_closed_lines_share_their_tasks(shared_run):
+    whole, open_line, closed = amplitudes(
+        [
+            MatrixElement(O_Q, "q", loops=2),
+            MatrixElement(O_NS, "q", loops=2),
+            MatrixElement(O_Q, "q", loops=2, selection=Selection("closed")),
+        ],
+        shared_run,
+    )
+    assert closed.integrands
+    assert sorted(map(repr, whole.integrands)) == sorted(map(repr, open_line.integrands + closed.integrands))
+
+
+def rerouted(diagram, rng):
+    shift = np.eye(diagram.loops + 1, dtype=int)
+    for _ in range(4):
+        row = rng.randrange(diagram.loops)
+        shift[row] += rng.choice((1, -1)) * shift[rng.choice([k for k in range(len(shift)) if k != row])]
+
+    def moved(item):
+        return replace(item, momentum=tuple((np.array(item.momentum) @ shift).tolist()))
+
+    vertices = tuple(replace(vertex, legs=tuple(map(moved, vertex.legs))) for vertex in diagram.vertices)
+    return replace(diagram, vertices=vertices, edges=tuple(map(moved, diagram.edges)))
+
+
+@pytest.mark.parametrize("defined, state", [(O_NS, "q"), (O_G, "c")], ids=["ns", "gc"])
+def test_random_routing_changes_nothing(defined, state, shared_run):
+    element, rng, found = MatrixElement(defined, state, loops=2, gauge_order=1), random.Random(3), []
+    scripts = [
+        graph_script(element, [rerouted(diagram, rng)]) for diagram in diagrams_of(element, shared_run)
+    ]
+    scripts = [script for script in scripts if () not in script.kinematics.pinches]
+    outputs = shared_run.map(
+        "amplitudes", [form_task(shared_run, TEMPLATE, s.data, "moved") for s in scripts]
+    )
+    for script, output in zip(scripts, outputs, strict=True):
+        found += integrands(script, output, 0)
+    (plain,) = amplitudes([element], shared_run)
+    moved = Amplitude(2, tuple(found), SYMBOLS, plain.parities, plain.denominator)
+    first, second = direct_moments([plain, moved], prime=PRIME, ns=(2, 4), eps_order=0, run=shared_run)
+    assert first.terms and first == second
+
+
+def test_a_squared_metric_is_never_rendered(shared_run):
+    """FORM stops with an internal error on d_(m1,m2)^2."""
+    squared = replace(O_NS, quark=read("Dslash*dot(mu,nu)**2/2"))
+    files = diagram_steps(MatrixElement(squared, "q"), 1, shared_run).files
+    assert not re.search(r"d_\([^()]*\)\^", "".join(files.values()))
+    scaled, plain = moments([MatrixElement(squared, "q"), MatrixElement(O_NS, "q")], shared_run)
+    assert scaled == plain * 4 - plain.shifted(1) * 2
+
+
+def test_scaleless_pinches():
+    kite = ((1, 0, 0), (0, 1, 0), (1, 0, -1), (0, 1, -1), (1, -1, 0))
+    assert set(fatal_pinches(kite, 2)) == {(0, 1), (2, 3), (0, 2), (1, 3), (0, 4), (1, 4), (2, 4), (3, 4)}
+    assert fatal_pinches(((1, 0),), 1) == ((),)
+
+
+def test_steps_of_one_diagram(shared_run):
+    values = diagram_steps(MatrixElement(O_NS, "q"), 1, shared_run).values
+    assert list(values) == ["diagram", "rules", "colour", "lorentz", "traces"]
+    assert "Vqqg" in values["diagram"] and "T(" in values["rules"] and "T(" not in values["colour"]
+    assert "dirac" in values["lorentz"] and "dirac" not in values["traces"] and "cf" in values["traces"]
+
+
+def overridden(tmp_path, name, text):
+    (tmp_path / "own" / "form").mkdir(parents=True)
+    (tmp_path / "own" / "form" / name).write_text(text)
+    return Run(tmp_path / "work", tmp_path / "own", jobs=1, generator="form")
+
+
+def quark_vertex(factor):
+    return (
+        '{% extends "builtin/form/feynmanrules.prc" %}{% block quark_vertex %}\n'
+        f"id Vqqg(v?, i1?,p1?, i2?,p2?, a3?,m3?,p3?) = {factor}*T(i2,i1,a3)*dirac(i2,i1,m3);\n"
+        "{% endblock %}"
+    )
+
+
+def test_an_edited_rule_changes_the_result(tmp_path):
+    with overridden(tmp_path, "feynmanrules.prc", quark_vertex("2*i_")) as run:
+        assert pole(*moments([MatrixElement(None, "q")], run, ns=(0,)), "cf") == exact(4)
+
+
+def test_a_missing_factor_i_is_caught(tmp_path):
+    with (
+        overridden(tmp_path, "feynmanrules.prc", quark_vertex("1")) as run,
+        pytest.raises(ProgramError, match="factor i"),
+    ):
+        amplitudes([MatrixElement(O_NS, "q")], run)
+
+
+@pytest.mark.parametrize("hook", ["afterrules", "aftercolour", "aftertraces"])
+def test_hooks(hook, tmp_path):
+    with overridden(tmp_path, f"{hook}.prc", f"#procedure {hook}\nMultiply 3;\n#endprocedure\n") as run:
+        assert pole(*moments([MatrixElement(None, "q")], run, ns=(0,)), "cf") == exact(3)
