@@ -107,6 +107,7 @@ def combinations(terms: Iterable[tuple[Series, Sequence[tuple[int, Residues]]]])
         for number, polynomial in factors:
             j, total = valuation(polynomial), sums[number]
             shifts = (series.eps_start + j - total.eps_start, series.x_start - total.x_start)
-            products.append((np.ascontiguousarray(polynomial[j:]), total.values, *shifts))
+            if total.values.size and series.values.size:
+                products.append((np.ascontiguousarray(polynomial[j:]), total.values, *shifts))
         _kernel.add_products(series.prime, series.values, products)
     return {number: total.trimmed() for number, total in sums.items()}

@@ -1,6 +1,7 @@
 #include "echelon.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace kernel {
 
@@ -88,11 +89,55 @@ bool Echelon::extend(Key pattern, int top) {
             for (int i = 0; i < system.indices && inherit_redundancy; ++i)
                 if (offset(monomial, i)) skipped |= redundant[seed - step(sector, i)];
             for (u32 k = 0; k < system.identities.size(); ++k)
-                if (!(skipped >> k & 1) && !insert({seed, k})) skipped |= u64(1) << k;
+                if (skipped >> k & 1) passed_over.push_back({seed, k});
+                else if (!insert({seed, k})) skipped |= u64(1) << k;
             redundant[seed] = skipped;
         }
     }
     return first <= top;
+}
+
+// Values of all columns that satisfy all rows.
+std::vector<i64> Echelon::random_solution() {
+    std::vector<i64> values(pivot.size(), -1);
+    std::vector<u32> stack;
+    for (u32 first = 0; first < values.size(); ++first)
+        for (stack.push_back(first); !stack.empty();) {
+            const u32 at = stack.back();
+            if (values[at] < 0 && pivot[at] < 0) values[at] = i64(random() % u64(field.prime));
+            if (values[at] >= 0) {
+                stack.pop_back();
+                continue;
+            }
+            u128 sum = 0;
+            for (const Entry &entry : rows[pivot[at]].rest)
+                if (values[entry.at] < 0) stack.push_back(entry.at);
+                else sum += u128(entry.value) * u64(values[entry.at]);
+            if (stack.back() == at) values[at] = field.negate(field.reduce(sum));
+        }
+    return values;
+}
+
+// An identity that a random solution satisfies is redundant, and that test is much cheaper than elimination.
+bool Echelon::complete() {
+    const std::size_t before = rows.size();
+    std::vector<i64> values = random_solution();
+    std::size_t wasted = 0, cost = 0;
+    for (const Row &row : rows) cost += row.rest.size();
+    for (const Equation equation : std::exchange(passed_over, {})) {
+        u128 sum = 0;
+        expand(system.identities[equation.identity], sector, equation.seed, [&](Sector where, Key key, const Coefficient &c) {
+            if (where != sector) return;
+            const u32 at = column(key);
+            if (at == values.size()) values.push_back(i64(random() % u64(field.prime)));
+            sum += u128(system.value(c)) * u64(values[at]);
+        });
+        if (!field.reduce(sum)) continue;
+        const std::size_t start = work;
+        if (insert(equation)) redundant[equation.seed] &= ~(u64(1) << equation.identity);
+        else if ((wasted += work - start) > cost / 8) values = random_solution(), wasted = 0;
+    }
+    return rows.size() > before;
 }
 
 void Echelon::set_target(const std::vector<std::pair<Key, i64>> &terms) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <random>
 #include <unordered_map>
 
 #include "lattice.hpp"
@@ -23,6 +24,8 @@ class Echelon {
 
     // Adds the seeds with this pattern of dots, at each rank up to the given one that is not there yet.
     bool extend(Key pattern, int top_rank);
+    // Adds those of the identities passed over that are not redundant after all.
+    bool complete();
     int top_rank(Key pattern) const;
     std::vector<Key> monomials(int rank) const;
     bool reducible(Key key) { return pivot[column(key)] >= 0; }
@@ -56,6 +59,8 @@ class Echelon {
     std::vector<Row> rows;
     std::map<Key, int> top_ranks;
     std::unordered_map<Key, u64, KeyHash> redundant;
+    std::vector<Equation> passed_over;
+    std::mt19937_64 random;
     std::vector<Entry> target, target_steps;
 
     std::vector<i64> dense;  // -1 where the column is not in the heap
@@ -65,6 +70,7 @@ class Echelon {
     void add(u32 column, i64 value);
     Entry next_irreducible(std::vector<Entry> &steps);
     bool insert(Equation);
+    std::vector<i64> random_solution();
 };
 
 }  // namespace kernel

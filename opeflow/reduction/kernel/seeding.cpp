@@ -30,11 +30,11 @@ void raise(Reach &reach, Key pattern, int rank) {
 
 std::vector<Key> find_masters(const System &system, Sector sector) {
     Echelon echelon(system, sector);
-    echelon.inherit_redundancy = false;
     for (int top = 2; top < max_offset; ++top) {
         echelon.extend(0, top);
         for (int i = 0; i < system.indices; ++i)
             if (positive(sector, i)) echelon.extend(step(sector, i), top - 1);
+        echelon.complete();
         std::vector<Key> masters;
         for (int layer = 0; layer < top; ++layer)
             for (Key key : echelon.monomials(layer))
@@ -46,7 +46,7 @@ std::vector<Key> find_masters(const System &system, Sector sector) {
 
 Selection select_equations(const System &system, Sector sector, const std::vector<Key> &masters,
                            const std::vector<std::pair<Key, i64>> &target) {
-    static const int verbose = knob("K_V", 0), trade = knob("K_TRADE", 0), first = knob("K_FIRST", 0), mode = knob("K_MODE", 0);
+    static const int verbose = knob("K_V", 0), trade = knob("K_TRADE", 0), first = knob("K_FIRST", -1), mode = knob("K_MODE", 1);
     for (bool inherit : {true, false}) {
         Echelon echelon(system, sector);
         echelon.inherit_redundancy = inherit && !knob("K_NOSKIP", 0);
@@ -81,13 +81,22 @@ Selection select_equations(const System &system, Sector sector, const std::vecto
             for (int layer_dots = 0; layer_dots <= dots(seeds.rbegin()->first) && !open.empty(); ++layer_dots) {
                 for (int layer = 0, more = 1; more && !open.empty(); ++layer) {
                     if (layer + layer_dots >= max_offset) throw std::runtime_error("an index is too large");
-                    bool added = more = false;
+                    bool added = false;
+                    more = false;
                     for (auto [pattern, top] : seeds)
                         if (dots(pattern) == layer_dots && layer <= top) more = true, added |= echelon.extend(pattern, layer);
+                    if (added && knob("K_EACH", 1)) echelon.complete();
                     if (added) open = left(), grown = true;
                 }
+                if (!open.empty() && echelon.complete()) open = left(), grown = true;
             }
             if (verbose > 1) fprintf(stderr, "   effort %d open %zu tried %zu work %zu\n", effort, open.size(), echelon.tried, echelon.work);
+            if (int(sector) == knob("K_S", -1)) {
+                fprintf(stderr, "effort %d tried %zu work %zu masters %zu:", effort, echelon.tried, echelon.work, masters.size());
+                auto rem = echelon.remainder();
+                for (std::size_t k = 0; k < rem.size() && k < 6; ++k) { fprintf(stderr, " ["); for (int i = 0; i < system.indices; ++i) fprintf(stderr, "%d ", index(sector, rem[k], i)); fprintf(stderr, "]"); }
+                fprintf(stderr, " (%zu)\n", rem.size());
+            }
             effort = grown ? (knob("K_RESET", 0) ? 0 : effort) : effort + 1;
         }
         if (open.empty()) {
