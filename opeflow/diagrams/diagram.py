@@ -77,3 +77,8 @@ class Diagram:
             ),
             tuple((edge.source, edge.target) for edge in self.edges),
         )
+
+    def _repr_svg_(self) -> str:
+        from opeflow.diagrams.drawing import Sheet
+
+        return Sheet.of([self]).svg()

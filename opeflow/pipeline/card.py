@@ -1,5 +1,6 @@
 """Run cards: what to compute, read from TOML and checked before any work is done."""
 
+import difflib
 import inspect
 import os
 import re
@@ -151,6 +152,11 @@ def _computation(
 ) -> Computation:
     written = next((value for key, value in keys.items() if normal_key(key) == "command"), None)
     if written is None:
+        for key in keys:
+            if difflib.get_close_matches(normal_key(key), ["command"]):
+                raise document.error(
+                    (*location, key), f"the key {key!r:.60} is unknown; the nearest is command"
+                )
         raise document.error(location, f"the key command is missing; set it to one of {', '.join(COMMANDS)}")
     if (command := str(written).strip().lower()) not in COMMANDS:
         remedy = suggestion(command, COMMANDS)

@@ -2,8 +2,8 @@
 
 import textwrap
 
-from opeflow.results.exports import heading, identifiers
 from opeflow.results.numbers import QCD
+from opeflow.results.printing import heading, identifiers
 from opeflow.results.result import Result
 from opeflow.runtime.errors import InputError
 from opeflow.symbolic.collecting import collect_distribution

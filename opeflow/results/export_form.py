@@ -5,7 +5,7 @@ import textwrap
 import sympy
 from sympy.printing.str import StrPrinter
 
-from opeflow.results.exports import heading, identifiers
+from opeflow.results.printing import heading, identifiers, printable
 from opeflow.results.result import Result
 
 NOTES = [
@@ -24,7 +24,7 @@ def write(result: Result) -> str:
             name += f"N{point}"
         elif point not in (None, "n", "z"):
             name = f"[{name}Z{''.join(c for c in str(point) if c.isalnum() or c in '.+-/')}]"
-        value = printer.doprint(result.expression(entry, loops, point))
+        value = printer.doprint(printable(result, entry, loops, point))
         lines = textwrap.wrap(value, 100, break_long_words=False, break_on_hyphens=False)
         statements.append("\n    ".join([f"Local {name} =", *lines]) + ";")
     declarations = [f"* {line}" for line in heading(result) + NOTES]

@@ -5,8 +5,9 @@ import re
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from opeflow.results.exports import heading
+from opeflow.results.printing import heading, printable
 from opeflow.results.result import Result, label
+from opeflow.symbolic.functions import Delta, Plus
 from opeflow.symbolic.zeta import zeta_indices
 
 SYMBOLS = {
@@ -37,7 +38,7 @@ def write(result: Result) -> str:
     parts = [PREAMBLE + "\\\\{}\n".join(map(escape, heading(result)))]
     for cell in result.cells():
         paragraphs = [f"{{\\bfseries {escape(label(*cell))}}}\\nopagebreak\\\\\n$\\displaystyle"]
-        for piece in formula(result.expression(*cell)).split("\n"):
+        for piece in formula(printable(result, *cell)).split("\n"):
             if len(paragraphs[-1]) > PARAGRAPH:
                 paragraphs.append(r"$\displaystyle{}")
             paragraphs[-1] += "\n" + piece
@@ -50,7 +51,7 @@ def markdown(result: Result) -> str:
     blocks = []
     for cell in result.cells():
         terms = " ".join(
-            f"$\\displaystyle {piece}$" for piece in formula(result.expression(*cell)).split("\n")
+            f"$\\displaystyle {piece}$" for piece in formula(printable(result, *cell)).split("\n")
         )
         blocks.append(f"`{' '.join(label(*cell).replace('`', ' ').split())}` = {terms}")
     return "\n\n".join(blocks)
@@ -58,7 +59,7 @@ def markdown(result: Result) -> str:
 
 def formula(expression: sympy.Expr) -> str:
     """Mathematics with a line end wherever it may be broken."""
-    return _Printer({"order": "none"}).breakable(expression)
+    return _Printer().breakable(expression)
 
 
 def escape(text: str) -> str:
@@ -74,16 +75,13 @@ class _Printer(LatexPrinter):
         """Sums stay outside fractions and outside \\left and \\right, where TeX cannot break them."""
         pieces = []
         for term in sorted(sympy.Add.make_args(expression), key=_order):
-            factors = sympy.Mul.make_args(term)
-            sums = [factor for factor in factors if factor.is_Add and len(factor.args) > 2]
-            number = factors[0] if factors[0].is_Number else sympy.Integer(1)
-            others = [factor for factor in factors if not factor.is_Number and factor not in sums]
-            front = sympy.Mul(*[abs(number)] * (abs(number) != 1), *others, evaluate=False)
-            text = "" if sums and front == 1 else self._print(front)
-            if front.is_Add:
-                text = rf"\left({text}\right)"
-            text += "".join(rf"\Bigl({self.breakable(inner)}\Bigr)" for inner in sums)
-            pieces.append(("- " if number < 0 else "+ ") + text)
+            number, factors = term.as_coeff_mul(rational=False)
+            sums = [factor for factor in factors if factor.is_Add]
+            functions = [factor for factor in factors if factor.as_base_exp()[0].is_Function]
+            front = sympy.Mul(abs(number), *(factor for factor in factors if factor not in sums + functions))
+            parts = [self._print(part) for part in [front] * (front != 1 or not sums + functions) + functions]
+            parts += [rf"\Bigl({self.breakable(inner)}\Bigr)" for inner in sums]
+            pieces.append(("- " if number < 0 else "+ ") + " ".join(parts))
         return "\n".join(pieces).removeprefix("+ ")
 
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
@@ -92,10 +90,14 @@ class _Printer(LatexPrinter):
         return SYMBOLS.get(symbol.name) or super()._print_Symbol(symbol, style)
 
 
-def _order(term: sympy.Expr) -> tuple[list[str], list[tuple[int, str]]]:
-    """By the symbols in front, and then from the simplest function up."""
-    factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(term)]
-    symbols = [
-        f"{base.name} {power}" for base, power in factors if base.is_Symbol and base.name not in ("n", "z")
+def _order(term: sympy.Expr) -> tuple[object, ...]:
+    """Distributions last. Else by the symbols in front, and then from the simplest function and power up."""
+    factors = [factor.as_base_exp() for factor in sympy.Mul.make_args(term) if not factor.is_Number]
+    functions = [(len(base.args), str(base)) for base, _ in factors if base.is_Function]
+    constants = [
+        f"{base} {power}" for base, power in factors if base.is_Symbol and base.name not in ("n", "z")
     ]
-    return sorted(symbols), [(len(base.args), str(base)) for base, _ in factors if base.is_Function]
+    powers = [
+        (str(base), str(power)) for base, power in factors if base.is_Symbol or (base.is_Add and power != 1)
+    ]
+    return any(isinstance(base, Plus | Delta) for base, _ in factors), sorted(constants), functions, powers

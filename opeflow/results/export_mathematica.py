@@ -8,7 +8,7 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from opeflow.results.exports import heading, identifiers
+from opeflow.results.printing import heading, identifiers, printable
 from opeflow.results.result import Point, Result
 from opeflow.symbolic.zeta import zeta_indices
 
@@ -31,7 +31,7 @@ def write(result: Result) -> str:
         head, printer = HEADS.get(command, identifiers([command])[command]), _Printer(SYMBOLS)
         statements = [
             f"{head}[{_string(entry)}, {loops}{f', {_point(point)}' if _point(point) else ''}] = "
-            f"{printer.doprint(result.expression(entry, loops, point))};"
+            f"{printer.doprint(printable(result, entry, loops, point))};"
             for entry, loops, point in result.cells()
         ]
     return "\n".join(lines) + "\n" + "".join(f"\n{_wrap(statement)}\n" for statement in statements)
@@ -49,7 +49,7 @@ def _matrix_elements(result: Result, options: dict[str, Any]) -> list[str]:
     names = identifiers(list(result))
     for entry, loops, point in result.cells():
         name = names[entry] + "R" * (not bare) + arguments + (f"[{_point(point)}]" if _point(point) else "")
-        value = printer.doprint(result.expression(entry, loops, point))
+        value = printer.doprint(printable(result, entry, loops, point))
         series.setdefault(name, []).append(f"{'asb' if bare else 'as'}^{loops}*({value})")
     return [f"{name} = {' + '.join(orders)};" for name, orders in series.items()]
 

@@ -1,7 +1,6 @@
 """The formats in which a result can be written."""
 
 import os
-import re
 from importlib import import_module
 from pathlib import Path
 
@@ -41,37 +40,3 @@ def format_of(path: str | os.PathLike[str] | None) -> str:
     """The format that a file's ending suggests."""
     endings = {ending: name for name, ending in FORMATS.items()} | {".wl": "mathematica", ".frm": "form"}
     return endings.get(Path(path or "").suffix.lower(), "text")
-
-
-def heading(result: Result) -> list[str]:
-    """Where a result came from, in characters that cannot end or open a comment in any of the formats."""
-    provenance = result.provenance
-    options = provenance.get("options")
-    settings = (
-        [f"{key} = {value}" for key, value in options.items() if value] if isinstance(options, dict) else []
-    )
-    cite = provenance.get("cite")
-    lines = [
-        f"opeflow {provenance.get('opeflow', '')} {provenance.get('command', '')}: {', '.join(settings)}"[
-            :300
-        ],
-        "Order L is the coefficient of a_s^L, with a_s = alpha_s/(4 pi), d = 4 - 2 eps and T_F = 1/2.",
-    ]
-    if isinstance(parity := provenance.get("parity"), dict) and any(p == "n" for _, _, p in result.cells()):
-        domains = ", ".join(f"{entry} {kind}" for entry, kind in parity.items())
-        lines.append(
-            f"Closed forms hold from n = {provenance.get('valid_from')} on, at one parity each: {domains}."
-        )
-    lines += [f"Cite: {work}" for work in cite] if isinstance(cite, list) else []
-    return [re.sub(r"[^ A-Za-z0-9_.,:=+^/()\[\]-]", " ", line) for line in lines]
-
-
-def identifiers(names: list[str]) -> dict[str, str]:
-    """Distinct names of letters and digits, such as nsplus for ns+."""
-    chosen: dict[str, str] = {}
-    for name in names:
-        stem = re.sub(r"[^A-Za-z0-9]", "", name.replace("+", "plus").replace("-", "minus"))
-        chosen[name] = stem if stem[:1].isalpha() else f"x{stem}"
-        while list(chosen.values()).count(chosen[name]) > 1:
-            chosen[name] += "x"
-    return chosen

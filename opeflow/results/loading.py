@@ -18,6 +18,7 @@ _PROVENANCE = {
     "command": str,
     "options": dict,
     "checks": list,
+    "cite": list,
     "parity": dict,
     "valid_from": int,
     "evaluated": dict,

@@ -5,6 +5,7 @@ log(1-z) at the upper end. The constant is then the coefficient of Delta(1-z), a
 log(1-z)^k/(1-z) of f is a plus distribution.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -19,7 +20,7 @@ from opeflow.symbolic.polylog_calculus import derivative, finite_part, leading_t
 from opeflow.symbolic.polylog_constants import MAX_WEIGHT
 from opeflow.symbolic.polylog_series import KERNELS
 from opeflow.symbolic.words import Word
-from opeflow.symbolic.zeta import Monomial
+from opeflow.symbolic.zeta import Monomial, zeta_indices
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,20 @@ class Distribution:
 
     def text(self) -> str:
         singular = self.singular()
+        colours: dict[Monomial, Combination] = defaultdict(Combination)
+        for (factor, word, monomial), value in Combination(self.function).add(singular, -1).items():
+            zetas = tuple(item for item in monomial if zeta_indices(item[0]))
+            colours[tuple(item for item in monomial if item not in zetas)][factor, word, zetas] = value
         parts = [
-            Combination(self.function).add(singular, -1).text(write_polylog),
-            singular.text(lambda _, w: (-1, [f"Plus({function_text('H', w, 'z') if w else 1}/(1-z))"], [])),
-            self.delta.text(lambda *_: (1, ["Delta(1-z)"], [])),
+            (Combination.term(monomial=colour).text(write_polylog), colours[colour])
+            for colour in sorted(colours)
         ]
-        return " + ".join(part for part in parts if part != "0").replace("+ -", "- ") or "0"
+        for word in sorted({word for _, word, _ in singular}):
+            constant = Combination({(ONE, (), m): -c for (_, own, m), c in singular.items() if own == word})
+            parts.append((f"Plus({function_text('H', word, 'z') if word else 1}/(1-z))", constant))
+        parts.append(("Delta(1-z)", self.delta))
+        texts = [f"{front}*({part.text(write_polylog)})" for front, part in parts if part]
+        return " + ".join(texts).removeprefix("1*") or "0"
 
     def moment(self, n: int) -> Combination:
         integrand = Combination().add(self.function, factor=(0, n - 1))

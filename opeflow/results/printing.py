@@ -1,0 +1,50 @@
+"""What the exports to other languages share."""
+
+import re
+
+import sympy
+
+from opeflow.results.result import Point, Result
+
+
+def printable(result: Result, entry: str, loops: int, point: Point) -> sympy.Expr:
+    """The value with 1/(9*n + 9), which is sympy's way, turned back into 1/9 times 1/(n + 1)."""
+    value = result.expression(entry, loops, point)
+    replacements = {}
+    for power in value.atoms(sympy.Pow):
+        if power.base.is_Add and power.exp.is_Integer:
+            content, primitive = power.base.primitive()
+            replacements[power] = content**power.exp * primitive**power.exp
+    return value.xreplace(replacements)
+
+
+def heading(result: Result) -> list[str]:
+    """Where a result came from, in characters that cannot end or open a comment in any of the formats."""
+    provenance = result.provenance
+    settings = [
+        f"{key} = {' '.join(map(str, value)) if isinstance(value, list) else value}"
+        for key, value in (provenance.get("options", {}) | provenance.get("evaluated", {})).items()
+        if value is not None and value is not False
+    ]
+    lines = [
+        f"opeflow {provenance.get('opeflow', '')} {provenance.get('command', '')}: {', '.join(settings)}"[
+            :300
+        ],
+        "Order L is the coefficient of a_s^L, with a_s = alpha_s/(4 pi) and d = 4 - 2 eps.",
+    ]
+    if "parity" in provenance and any(point == "n" for _, _, point in result.cells()):
+        domains = ", ".join(f"{entry} {kind}" for entry, kind in provenance["parity"].items())
+        lines.append(f"Closed forms hold from n = {provenance.get('valid_from')} on. Parities: {domains}.")
+    lines += [f"Cite: {work}".replace(";", ",") for work in provenance.get("cite", [])]
+    return [re.sub(r"[^ A-Za-z0-9_.,:=+^/()\[\]-]", " ", line) for line in lines]
+
+
+def identifiers(names: list[str]) -> dict[str, str]:
+    """Distinct names of letters and digits, such as nsplus for ns+."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        stem = re.sub(r"[^A-Za-z0-9]", "", name.replace("+", "plus").replace("-", "minus"))
+        chosen[name] = stem if stem[:1].isalpha() else f"x{stem}"
+        while list(chosen.values()).count(chosen[name]) > 1:
+            chosen[name] += "x"
+    return chosen

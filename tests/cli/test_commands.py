@@ -1,0 +1,165 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import opeflow
+from opeflow.cli import main, session
+
+SAVED = str(Path(__file__).parents[1] / "data/gamma_two_loops.json")
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run a command line in a fresh folder, and return its exit status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        with pytest.raises(SystemExit) as stop:
+            main([SAVED if word == "SAVED" else word for word in line.split()])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("line", "values"),
+    [
+        ("gamma ns --loops 1 --n 2", {"ns+": {"1": {"2": "8*cf/3"}}}),
+        ("gamma ns --n 2..3 --direct --xi 0 --entries ns-", {"ns-": {"1": {"3": "25*cf/6"}}}),
+        ("diagrams O_q q --loops 1", {"count": {"1": "3"}, "weight": {"1": "3"}}),
+        ("splitting ns --entries ns+ --z .50 --nf 4", {"ns+": {"1": {".50": "6.66666666666667"}}}),
+        ("ome O_ns q --loops 0 --n 2", {"F": {"0": {"2": "1"}}}),
+    ],
+)
+def test_json_is_the_contract(command, line, values):
+    status, output, _ = command(f"{line} --format json --jobs 1")
+    document = json.loads(output)
+    assert (status, document["format"], document["values"]) == (0, 1, values)
+    assert document["provenance"]["command"] == line.split()[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("gamma", "SECTOR"),
+        ("gama ns", "gama"),
+        ("gamma nonsense", "nonsense"),
+        ("gamma ns --loops two", "--loops"),
+        ("gamma ns --loops 9", "master integrals"),
+        ("gamma singlet --n 3", "n = 2, 4, 6"),
+        ("gamma ns --format pdf", "--format"),
+        ("gamma ns --format c", "splitting"),
+        ("gamma ns --memory lots", "size"),
+        ("gamma ns --jobs 0", "jobs"),
+        ("gamma ns -o absent/a.json", "does not exist"),
+        ("gamma ns -o .", "folder"),
+        ("splitting ns --z 0.5", "nf"),
+        ("splitting ns --z 1 --nf 4", "0 < z < 1"),
+        ("splitting ns --z 0.5 --nf 4 --format c", "without --z"),
+        ("ome O_x q", "O_x"),
+        ("draw O_q q -o a.png", ".svg"),
+        ("integral absent.toml --n 1", "absent.toml"),
+        ("run absent.toml", "absent.toml"),
+        ("convert absent.json", "absent.json"),
+        ("evaluate SAVED --set cf", "not a number"),
+        ("plot SAVED -o a.doc", ".png"),
+        ("workdir", "command"),
+    ],
+)
+def test_bad_input_gets_one_line_before_any_work(command, tmp_path, monkeypatch, line, cause):
+    monkeypatch.setenv("OPEFLOW_WORKDIR", str(tmp_path / "work"))
+    status, output, errors = command(line)
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert cause in errors
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_result_that_cannot_be_saved_is_printed(command, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    Path("a.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    status, output, errors = command("gamma ns --n 2 -o a.json --jobs 1")
+    assert (status, json.loads(output)["values"]["ns+"]["1"]["2"]) == (1, "8*cf/3")
+    assert "standard output" in errors and Path("a.json").read_text() == "old"
+
+
+def test_a_result_that_cannot_be_exported_is_printed(command, monkeypatch):
+    def refuse(*_):
+        raise opeflow.InputError("No.")
+
+    monkeypatch.setattr(session, "export", refuse)
+    status, output, _ = command("gamma ns --n 2 --format latex --jobs 1")
+    assert (status, json.loads(output)["values"]["ns+"]["1"]["2"]) == (1, "8*cf/3")
+
+
+def test_saved_results_are_converted_and_compared(command):
+    assert command("gamma ns --n 2..5 -o a.json --jobs 1")[:2] == (0, "")
+    assert command("compare a.json SAVED")[0] == 0
+    assert "ns+ [1 loop, n=2] = 32/9" in command("evaluate a.json --set cf=4/3")[1]
+    assert "gg [1 loop] = -11*ca/3 + 4*ca*S(1,n) + 2*nf/3" in command("convert SAVED --large-n")[1]
+    Path("a.json").write_text(Path("a.json").read_text().replace("157", "158"))
+    status, output, _ = command("compare a.json SAVED")
+    assert status == 1 and "differs: ns+ [1 loop, n=4]" in output
+
+
+def test_dry_run_and_work_directory(command):
+    line = "constants --workdir work --generator form --jobs 1"
+    status, output, _ = command(f"{line} --dry-run -o a.txt")
+    assert status == 0 and "to do" in output and not Path("a.txt").exists()
+    assert "beta [1 loop] = 11*ca/3 - 2*nf/3" in command(line)[1]
+    output = command(f"{line} --dry-run")[1]
+    assert "cached" in output and "to do" not in output
+    assert command("workdir prune --workdir work --keep 1GB")[1].startswith("Removed 0 entries")
+    assert " 0 entries" not in command("workdir show --workdir work")[1]
+    command("workdir prune --workdir work")
+    assert " 0 entries" in command("workdir show --workdir work")[1]
+
+
+def test_an_outdated_template_gives_a_one_line_warning(command):
+    assert "form/diagrams.frm" in command("templates export own")[1]
+    script = Path("own/form/diagrams.frm")
+    script.write_text(
+        "{# opeflow template form/diagrams.frm version 0000000000000000 #}\n"
+        + script.read_text().partition("\n")[2]
+    )
+    status, _, errors = command("diagrams O_q q --templates own --jobs 1")
+    assert status == 0 and errors.startswith("opeflow: warning: ")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_leaves_no_process_and_no_file(tmp_path, number):
+    line = ["gamma", "singlet", "--loops", "2", "--workdir", "work", "-o", "a.json"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "opeflow", *line],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell starts background jobs with SIGINT ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while not (tmp_path / "work/scripts/amplitudes").exists() and process.poll() is None:
+            time.sleep(0.05)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(number)
+        errors = process.communicate(timeout=60)[1]
+    assert process.returncode == 1 and "Interrupted" in errors and "Traceback" not in errors
+    deadline = time.monotonic() + 30
+    while any(map(_running, children)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not any(map(_running, children)) and not (tmp_path / "a.json").exists()
+
+
+def _running(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
