@@ -4,12 +4,11 @@ import re
 import weakref
 from typing import Self
 
-import jinja2
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
-from opeflow.runtime.errors import InputError, OpeflowError
+from opeflow.runtime.errors import InputError
 from opeflow.runtime.link import Connection
 from opeflow.runtime.run import Run
 from opeflow.runtime.templates import Templates
@@ -77,15 +76,11 @@ class FormLink:
 
 def _library(templates: Templates) -> dict[str, str]:
     """The headers and procedures that need no diagram's data."""
-    files = {}
-    for name in templates.hashes("form/"):
-        if name.endswith((".h", ".prc")):
-            try:
-                files[name.removeprefix("form/")] = templates.render(name, gauge_order=None)
-            except OpeflowError as error:
-                if not isinstance(error.__cause__, jinja2.UndefinedError):
-                    raise
-    return files
+    return {
+        name.removeprefix("form/"): templates.render(name, gauge_order=None)
+        for name in templates.hashes("form/")
+        if name.endswith((".h", ".prc")) and templates.variables(name) <= {"gauge_order"}
+    }
 
 
 def _checked(name: str) -> str:

@@ -35,6 +35,7 @@ class Progress:
 
     def __init__(self, show: bool) -> None:
         self.show = show
+        self.resident = 0
         self.stages: dict[str, Stage] = {}
         self._open: list[Stage] = []
         self._clock = time.monotonic()
@@ -84,13 +85,13 @@ class Progress:
 
     def _sample(self, stop: threading.Event) -> None:
         while not stop.wait(SAMPLE_SECONDS):
-            memory = resident_memory()
+            self.resident = resident_memory()
             with self._lock:
                 if stop.is_set():
                     return
                 self._charge()
                 stage = self._open[-1]
-                stage.peak_memory = max(stage.peak_memory, memory)
+                stage.peak_memory = max(stage.peak_memory, self.resident)
                 if self.show and sys.stderr.isatty():
                     _write(_line(stage))
                 elif self._unreported(stage) >= LOG_SECONDS:

@@ -4,7 +4,7 @@ import contextlib
 import math
 import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -40,8 +40,9 @@ class Run:
     """Where and how a computation runs. Leaving its `with` block ends its worker processes.
 
     `templates` is one folder of overrides or several. `scheduler` is a Dask address or client. `memory`
-    limits the summed estimates of simultaneous tasks, in bytes, and `timeout` each external program, in
-    seconds. A dry run lists tasks in `plan`, and raises DryRunStop at the first stage with work to do.
+    is the number of bytes, estimated or measured, above which tasks wait their turn. `timeout` limits each
+    external program, in seconds. A dry run lists tasks in `plan`, and raises DryRunStop at the first stage
+    with work to do.
     """
 
     def __init__(
@@ -141,7 +142,7 @@ class Run:
             yield from execute(
                 tasks,
                 executor,
-                self.memory,
+                lambda estimate: max(estimate, self._progress.resident) <= self.memory,
                 started,
                 lambda task, data: self.cache.put(task.key, data),
                 lambda task, error: self._explain(stage, task, error),
@@ -154,6 +155,11 @@ class Run:
                 raise OpeflowError(
                     f"A worker died in the stage {stage}, perhaps for lack of memory: "
                     "run again with fewer jobs; finished tasks are kept."
+                ) from error
+            if isinstance(error, CancelledError):
+                raise OpeflowError(
+                    f"The scheduler dropped the tasks of the stage {stage}: "
+                    "check that it is up, and run again; finished tasks are kept."
                 ) from error
             raise
 

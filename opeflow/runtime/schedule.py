@@ -11,22 +11,22 @@ from opeflow.runtime.task import Task
 def execute(
     tasks: Iterable[Task],
     executor: Executor,
-    memory: float,
+    fits: Callable[[int], bool],
     started: Callable[[Task], None],
     finished: Callable[[Task, bytes], None],
     failed: Callable[[Task, BaseException], BaseException],
 ) -> Iterator[tuple[Task, bytes]]:
     """Yield results as they come, each after `finished` has seen it, and raise what `failed` returns.
 
-    A task waits while its estimate and those of the submitted ones exceed `memory`. One that exceeds the
-    limit by itself runs alone.
+    A task waits until `fits` accepts the sum of its memory estimate and those of the submitted ones, or
+    until it can run alone.
     """
     waiting = deque(tasks)
     running: dict[Future[bytes], Task] = {}
 
     def fill() -> None:
         while waiting and len(running) < executor.slots:
-            if running and waiting[0].memory + sum(task.memory for task in running.values()) > memory:
+            if running and not fits(waiting[0].memory + sum(task.memory for task in running.values())):
                 return
             task = waiting.popleft()
             started(task)

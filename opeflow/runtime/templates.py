@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import jinja2
+import jinja2.meta
 
 from opeflow.runtime.errors import InputError, OpeflowError
 
@@ -69,6 +70,12 @@ class Templates(jinja2.BaseLoader):
             cause = f"{error} does not exist" if isinstance(error, jinja2.TemplateNotFound) else error
             kind = InputError if self.folders else OpeflowError
             raise kind(f"Correct the template {place}: {cause}") from error
+
+    def variables(self, name: str) -> set[str]:
+        """The variables that a template reads, also through those that it extends or includes."""
+        tree = self.environment.parse(self.get_source(self.environment, name)[0])
+        others = filter(None, jinja2.meta.find_referenced_templates(tree))
+        return jinja2.meta.find_undeclared_variables(tree).union(*map(self.variables, others))
 
     def hashes(self, prefix: str = "") -> dict[str, str]:
         """The version in effect of every template whose name starts with `prefix`, used yet or not."""

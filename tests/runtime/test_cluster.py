@@ -1,4 +1,7 @@
-"""A real Dask scheduler and two workers, each a process of its own, on loopback."""
+"""A real Dask scheduler and two workers, each a process of its own, on loopback.
+
+The tests share them, so those that kill a worker and the scheduler come last.
+"""
 
 import json
 import subprocess
@@ -7,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from opeflow.runtime.errors import InputError, ProgramError
+from opeflow import anomalous_dimensions
+from opeflow.runtime.errors import InputError, OpeflowError, ProgramError
 from opeflow.runtime.form import form_task
 from opeflow.runtime.run import Run
 
@@ -48,7 +52,7 @@ def cluster(tmp_path_factory):
             start("worker", "--scheduler-file", file, "--nthreads", 1, "--no-nanny")
         with distributed.Client(scheduler_file=str(file), timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            yield client, json.loads(file.read_text())["address"], processes[1:]
+            yield client, json.loads(file.read_text())["address"], processes
     finally:
         for process in processes:
             process.kill()
@@ -76,8 +80,13 @@ def test_callers_client_stays_open_and_errors_come_back(cluster, tmp_path, templ
     assert cluster[0].submit(abs, -1).result() == 1
 
 
+def test_whole_pipeline(cluster, tmp_path, shared_run):
+    with Run(tmp_path, scheduler=cluster[1]) as run:
+        assert anomalous_dimensions("ns", run=run).values == anomalous_dimensions("ns", run=shared_run).values
+
+
 def test_results_are_identical_when_a_worker_is_killed(cluster, tmp_path, templates):
-    _, address, workers = cluster
+    _, address, (_, *workers) = cluster
     with Run(tmp_path / "local", templates, jobs=1) as run:
         expected = run.map("squares", squares(run, 30))
     with Run(tmp_path / "remote", templates, scheduler=address) as run:
@@ -90,6 +99,18 @@ def test_results_are_identical_when_a_worker_is_killed(cluster, tmp_path, templa
             if len(results) == 3:
                 workers[0].kill()
     assert [results[index] for index in range(30)] == expected
+
+
+def test_lost_scheduler_is_reported_and_finished_tasks_are_kept(cluster, tmp_path, templates):
+    _, address, (scheduler, *_) = cluster
+    with Run(tmp_path, templates, scheduler=address) as run:
+        tasks = squares(run, 100)
+        results = run.imap("squares", tasks)
+        index, data = next(results)
+        scheduler.kill()
+        with pytest.raises(OpeflowError, match="scheduler dropped"):
+            list(results)
+    assert run.cache.get(tasks[index].key) == data
 
 
 def test_malformed_address(tmp_path, templates):

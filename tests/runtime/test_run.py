@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 from concurrent.futures import Future
 
 import pytest
@@ -88,10 +89,32 @@ def test_large_tasks_wait_their_turn():
 
     active, loads = set(), []
     tasks = [Task(bytes, (), str(size), "", memory=size) for size in (6, 3, 5, 20, 1, 2)]
-    results = execute(tasks, Held(), 10, lambda task: None, lambda task, _: active.remove(task.memory), None)
+    results = execute(
+        tasks,
+        Held(),
+        lambda size: size <= 10,
+        lambda task: None,
+        lambda task, _: active.remove(task.memory),
+        None,
+    )
     assert len(list(results)) == 6
     assert [3, 6] in loads
     assert all(sum(load) <= 10 or load == [20] for load in loads)
+
+
+@parallel
+def test_tasks_without_estimates_wait_while_the_measured_memory_is_over_the_limit(tmp_path):
+    def alone(path):
+        with open(path, "x"):
+            time.sleep(0.05)
+        os.remove(path)
+        return b""
+
+    with Run(tmp_path, jobs=2, memory=1000) as run, run.stage("large") as stage:
+        while not stage.peak_memory:
+            time.sleep(0.01)
+        tasks = [Task(alone, (tmp_path / "busy",), str(i), "") for i in range(10)]
+        assert run.map("large", tasks) == [b""] * 10
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="this system has no CPU affinity")
