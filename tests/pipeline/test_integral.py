@@ -55,8 +55,8 @@ def test_files_as_people_save_them(tmp_path):
     plain, other = tmp_path / "plain.toml", tmp_path / "other.toml"
     plain.write_text(KITE)
     other.write_bytes(
-        '\ufeffLoops = "K, q"\r\nEps-Order = "2"\r\n[Quadratic]\r\n-k = 1\r\nQ = 1.0\r\n" (k \u2212 P)" = 1\r\n'
-        'q-p = "1"\r\nk-q = 1\r\np = 3\r\n[LINEAR]\r\nk = 1\r\n"+q" = 1\r\n'.encode()
+        '\ufeffLoops = "K, q"\r\nEps-Order = "2"\r\n[Quadratic]\r\n-k = 1\r\nQ = 1.0\r\n'
+        '" (k \u2212 P)" = 1\r\nq-p = "1"\r\nk-q = 1\r\np = 3\r\n[LINEAR]\r\nk = 1\r\n"+q" = 1\r\n'.encode()
     )
     assert read_integral(other).amplitude() == read_integral(plain).amplitude()
 
