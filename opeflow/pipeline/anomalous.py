@@ -70,7 +70,7 @@ def constants_result(
 ) -> Result:
     """Entries that are sums of what `derive` makes of single renormalisation constants."""
     firsts = {name: max(constant.basis.first_n for _, constant in terms) for name, terms in entries.items()}
-    request.require_moments(firsts.values(), f"The list {', '.join(entries)}")
+    request.require_moments(firsts.values(), ", ".join(entries))
     if request.direct:
         entries = {name: terms for name, terms in entries.items() if request.moments_from(firsts[name])}
     depth = Depth(request.loops, request.feynman)

@@ -13,6 +13,7 @@ from typing import Any
 import opeflow
 from opeflow.results.loading import from_json
 from opeflow.results.result import Result
+from opeflow.runtime.form import form_program, form_version
 from opeflow.runtime.keys import digest
 from opeflow.runtime.run import Run
 
@@ -50,7 +51,8 @@ def _versions() -> dict[str, str]:
 
 def remembered(run: Run, subject: object, compute: Callable[[], Any]) -> Any:
     """JSON data from the cache or computed. Either way the run learns which checks and programs it took."""
-    key = digest("pipeline", subject, _versions(), run.templates.hashes(), run.generator, run.reducer)
+    versions = _versions(), form_version(form_program()), run.templates.hashes()
+    key = digest("pipeline", subject, versions, run.generator, run.reducer)
     stored = None if run.dry_run else run.cache.get(key)
     if stored is None:
         outer = run.checks, run.programs

@@ -57,7 +57,9 @@ class Request:
             choices = " or ".join(
                 f"n = {first}, {first + 2}, {first + 4}, ..." for first in sorted(set(firsts))
             )
-            raise InputError(f"{subject} has none of the requested moments; choose from {choices} with --n.")
+            raise InputError(
+                f"None of the requested moments exists for {subject}; choose from {choices} with --n."
+            )
 
     def options(self) -> dict[str, Any]:
         xi = "general" if self.xi is None else str(self.xi)

@@ -48,7 +48,7 @@ class _Moments(Generic[Name]):
                 agreed = False
                 # Lifting long numbers after each prime would cost more than the primes that it saves.
                 if self.primes % (1 + self.primes // 8) == 0:
-                    self.guesses[place] = self.images[place].lifted(smooth=place[1] + 3)
+                    self.guesses[place] = self.images[place].lifted(smooth=place[1] + 1)
         self.modulus, self.primes = self.modulus * modulus, self.primes + 1
         return agreed
 
