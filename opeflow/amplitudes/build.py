@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from opeflow.amplitudes.script import TEMPLATE, Script, graph_kinematics, graph_script
-from opeflow.amplitudes.topology import operator_on_open_line
+from opeflow.amplitudes.topology import operator_on_open_line, quark_lines
 from opeflow.diagrams.diagram import Diagram
 from opeflow.diagrams.generate import generate
 from opeflow.families.integrand import Amplitude, Integrand
@@ -42,7 +42,8 @@ def _scripts(element: MatrixElement, run: Run) -> Iterator[Script]:
     """An operator on the open quark line gets scripts of its own, so that O_q shares them with O_ns."""
     graphs = defaultdict(list)
     for diagram in diagrams_of(element, run):
-        graphs[diagram.graph, operator_on_open_line(diagram)].append(diagram)
+        if element.selection.colours.needs_nf(len(quark_lines(diagram)[1]), element.loops):
+            graphs[diagram.graph, operator_on_open_line(diagram)].append(diagram)
     for diagrams in graphs.values():
         if () not in graph_kinematics(diagrams[0]).pinches:
             yield graph_script(element, diagrams)
@@ -75,7 +76,10 @@ def amplitudes(elements: Sequence[MatrixElement], run: Run) -> list[Amplitude]:
     found: dict[int, list[Integrand]] = defaultdict(list)
     for (i, script), task in zip(scripts, tasks, strict=True):
         found[i] += integrands(script, outputs[task.key], elements[i].projection().x_power)
-    return [
-        Amplitude(element.loops, tuple(found[i]), SYMBOLS, element.parities, element.projection().denominator)
-        for i, element in enumerate(elements)
-    ]
+    return [_amplitude(element, found[i]) for i, element in enumerate(elements)]
+
+
+def _amplitude(element: MatrixElement, parts: list[Integrand]) -> Amplitude:
+    added = [name for _, (_, powers) in element.selection.colours.values for name, _ in powers]
+    symbols = tuple(dict.fromkeys([*SYMBOLS, *added]))
+    return Amplitude(element.loops, tuple(parts), symbols, element.parities, element.projection().denominator)

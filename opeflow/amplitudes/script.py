@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from opeflow.amplitudes.kinematics import Kinematics, two_point_kinematics
-from opeflow.amplitudes.tensors import SPARE_INDICES, colour_text, lorentz_text
+from opeflow.amplitudes.tensors import colour_text, form_symbol, lorentz_text, product_text
 from opeflow.amplitudes.topology import contraction_order, quark_lines
 from opeflow.diagrams.diagram import Diagram, Leg
 from opeflow.families.basis import unsigned
@@ -146,8 +146,6 @@ def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
         "loops": element.loops,
         "state": element.state,
         "gauge_order": element.gauge_order,
-        "legs": 2 + 2 * len(graph.edges),
-        "spare": SPARE_INDICES,
         "steps": max(steps),
         "operator_step": steps[0] if operator else 0,
         "diagrams": terms,
@@ -162,6 +160,10 @@ def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
         "sums": kinematics.sums,
         "products": kinematics.products,
         "pinches": [[line + 1 for line in pinch] for pinch in kinematics.pinches],
+        "highest_powers": {form_symbol(name): k for name, k in element.selection.colours.highest},
+        "group": {
+            form_symbol(name): product_text(*value) for name, value in element.selection.colours.values
+        },
         "show": False,
     }
     return Script(data, kinematics, linear)

@@ -1,12 +1,10 @@
 """Structures as FORM text. Names that a user gave to indices never reach a script."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import pairwise
 
 from opeflow.theory.structure import Monomial, Structure
-
-SPARE_INDICES = 12
-"""How many indices of each kind the templates declare for operators and projectors."""
 
 
 class Names(dict[str, str]):
@@ -64,3 +62,12 @@ def colour_text(colour: Monomial, known: Mapping[str, str], quarks: str) -> str:
         else:
             factors.append(name)
     return "*".join(factors) or "1"
+
+
+def form_symbol(name: str) -> str:
+    """FORM reserves the underscore."""
+    return name.replace("_", "")
+
+
+def product_text(number: Fraction, powers: Iterable[tuple[str, int]]) -> str:
+    return "*".join([f"({number})", *(f"{form_symbol(name)}^{power}" for name, power in powers)])

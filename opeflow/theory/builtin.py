@@ -22,4 +22,4 @@ def operator(name: str) -> Operator:
     if name == "O_g":
         return Operator(name, projectors, (0,), 0, gluon=read("-G1(Delta,mu)*G2(Delta,mu)/2"))
     rules = tuple(rule for letter in name.removeprefix("O_") for rule in gauge_variant_rules(letter))
-    return Operator(name, projectors, (0,), 0, rules=rules, max_legs=MAX_LEGS)
+    return Operator(name, projectors, (0,), 0, rules=rules, max_legs=MAX_LEGS, gauge_invariant=False)

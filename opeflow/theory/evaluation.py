@@ -1,10 +1,10 @@
-"""The numerical value of a rule at one n, in four dimensions and for SU(N)."""
+"""The numerical value of a rule at one n, in four dimensions and for SU(N). epsilon_0123 is 1."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
-from itertools import combinations, permutations
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -20,26 +20,23 @@ _PAULI = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1,
 _LOWER_GAMMA = np.array(
     [np.block([[0 * s, g * s], [s, 0 * s]]) for s, g in zip(_PAULI, METRIC.diagonal(), strict=True)]
 )
-_EPSILON = np.zeros((4,) * 4)
-for _order in permutations(range(4)):
-    _EPSILON[_order] = (-1) ** sum(a > b for a, b in combinations(_order, 2))
 
 
 @dataclass(frozen=True)
 class Point:
     """Upper components of "Delta", "p1", "e1", ... and of one vector for each open index; colour vectors of
-    the legs "1", "2", ...; and the spinors of the antiquark and the quark.
+    the legs "1", "2", ...; and the spinors of the antiquark and the quark, or None for a trace.
     """
 
     colours: int
     vectors: Mapping[str, Array]
     charges: Mapping[str, Array]
-    spinors: tuple[Array, Array]
+    spinors: tuple[Array, Array] | None
     gauge: float = 0.0
 
 
 def slashed(vector: Array) -> Array:
-    return np.tensordot(vector, _LOWER_GAMMA, 1)
+    return _LOWER_GAMMA.transpose(1, 2, 0) @ vector
 
 
 @cache
@@ -77,9 +74,10 @@ def _factor(name: str, arguments: Sequence[Array], point: Point) -> Any:
     if name == "dot":
         return arguments[0] @ METRIC @ arguments[1]
     if name == "epsilon":
-        return complex(reduce(lambda tensor, vector: tensor @ vector, arguments, _EPSILON.astype(complex)))
+        return np.linalg.det(arguments)
     if name == "slash":
-        return reduce(np.matmul, map(slashed, arguments), point.spinors[0]) @ point.spinors[1]
+        matrix = reduce(np.matmul, map(slashed, arguments), np.eye(4, dtype=complex))
+        return np.trace(matrix) if point.spinors is None else point.spinors[0] @ matrix @ point.spinors[1]
     if name == "T":
         matrices = [np.tensordot(charge, generators(size), 1) for charge in arguments]
         return reduce(np.matmul, matrices, point.charges["2"]) @ point.charges["1"]
@@ -89,15 +87,16 @@ def _factor(name: str, arguments: Sequence[Array], point: Point) -> Any:
             return reduce(np.matmul, adjoint[1:-1], arguments[0]) @ arguments[-1]
         return sum(np.trace(reduce(np.matmul, order)) for order in permutations(adjoint)) / 24
     cf = (size**2 - 1) / (2 * size)
-    return {"I": 1j, "d": 4, "gauge": point.gauge, "ca": size, "1/ca": 1 / size, "cf": cf, "nf": 3}[name]
+    return {"I": 1j, "d": 4, "gauge": point.gauge, "ca": size, "1/ca": 1 / size, "cf": cf}[name]
 
 
-def _monomial(monomial: Monomial, known: Mapping[str, Array], metric: Array, point: Point) -> Any:
-    return sum(
-        sign
-        * np.prod([_factor(name, [values[label] for label in labels], point) for name, *labels in monomial])
-        for sign, values in _summed(monomial, known, metric)
-    )
+def _monomial(monomial: Monomial, known: Mapping[str, Array], metric: Array, point: Point) -> complex:
+    total = 0j
+    for product, values in _summed(monomial, known, metric):
+        for name, *labels in monomial:
+            product = product and product * _factor(name, [values[label] for label in labels], point)
+        total += product
+    return total
 
 
 def term_values(rule: Rule, n: int, point: Point) -> list[complex]:

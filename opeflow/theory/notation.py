@@ -2,7 +2,9 @@
 
 import ast
 import re
+from collections.abc import Callable
 from fractions import Fraction
+from typing import TypeVar
 
 from opeflow.runtime.errors import InputError
 from opeflow.theory.spin_powers import Exponent, power, summed
@@ -12,22 +14,25 @@ MAX_LENGTH = 200_000
 MAX_POWER = 200
 MAX_TERMS = 200_000
 
+Value = TypeVar("Value")
+
 _ONE = Structure.of()
 _SYMBOLS = {
     "gs": _ONE,
     "xi": _ONE - Structure.of(("gauge",)),
     "eps": (_ONE * 4 - Structure.of(("d",))) * Fraction(1, 2),
     "Dslash": Structure.of(("slash", "Delta")),
-    **{name: Structure.of((name,)) for name in ("I", "d", "ca", "cf", "nf")},
+    **{name: Structure.of((name,)) for name in ("I", "d", "ca", "cf")},
 }
 _PRODUCTS = {"De": "e", "pe": "pe", "ee": "ee", "pp": "pp"}
-_LORENTZ = {"dot": 2, "epsilon": 4, "G1": 2, "G2": 2, "slash": None}
+_LORENTZ = {"dot": 2, "epsilon": 4, "G1": 2, "G2": 2, "gT": 2, "slash": None}
 _COLOUR = {"delta": 2, "f": 3, "ff": 4, "fff": 5, "dA": 4, "T": None}
-RESERVED = frozenset({*_SYMBOLS, *_PRODUCTS, *_LORENTZ, *_COLOUR, "Sum0", "n", "x", "z", "gauge", "tf"})
+_OTHERS = ("Sum0", "n", "x", "z", "z1", "gauge", "nf", "tf", "nc", "S", "Sg", "H", "Plus")
+RESERVED = frozenset({*_SYMBOLS, *_PRODUCTS, *_LORENTZ, *_COLOUR, *_OTHERS})
 
 
 def check_index(name: str) -> str:
-    if name in RESERVED or is_vector(name) or re.fullmatch(r"d\d+", name):
+    if name in RESERVED or is_vector(name) or re.fullmatch(r"(d|j|zeta)\d+", name):
         raise InputError(f"The index {name!r} clashes with a symbol of opeflow; give it another name.")
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9]{0,15}", name):
         raise InputError(f"{name!r} cannot name an index; use up to 16 letters and digits, a letter first.")
@@ -36,11 +41,29 @@ def check_index(name: str) -> str:
 
 def read(text: str) -> Structure:
     """The polynomial in `text`. Powers that depend on n stay as the factors of spin_powers."""
-    if not isinstance(text, str) or len(text) > MAX_LENGTH:
-        raise InputError(f"A formula must be a string of at most {MAX_LENGTH} characters; shorten it.")
+    return _parsed(text, _value)
+
+
+def read_quotient(text: str) -> tuple[Structure, Structure]:
+    """A polynomial, and what the whole of it is divided by."""
+
+    def quotient(node: ast.expr) -> tuple[Structure, Structure]:
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+            above, below = quotient(node.left)
+            return above, _times(below, _value(node.right))
+        return _value(node), _ONE
+
+    return _parsed(text, quotient)
+
+
+def _parsed(text: str, convert: Callable[[ast.expr], Value]) -> Value:
+    if not isinstance(text, str) or len(text) > MAX_LENGTH or "\0" in text or "#" in text:
+        raise InputError(
+            f"A formula must be plain text of at most {MAX_LENGTH} characters, without #; correct it."
+        )
     try:
-        return _value(ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body)
-    except (SyntaxError, RecursionError, MemoryError) as error:
+        return convert(ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body)
+    except (SyntaxError, RecursionError, MemoryError, UnicodeError) as error:
         raise InputError(
             f"Cannot read the formula {text[:60]!r}; check its brackets and operators."
         ) from error
@@ -148,7 +171,15 @@ def _tensor(node: ast.expr, name: str, arguments: list[ast.expr]) -> Structure:
     if name in _PRODUCTS:
         vectors = [kind + leg for kind, leg in zip(_PRODUCTS[name], labels, strict=True)]
         return Structure.of(("dot", *["Delta", *vectors][-2:]))
+    if name == "gT":
+        return _transverse(*labels)
     if name in ("delta", "f", "ff", "fff"):
         # fff(1,2,3,4,5) = f^{a a1 a2} f^{a b a3} f^{b a4 a5} has its middle f the other way round.
         return Structure.of(("f", *labels)) * (-1 if name == "fff" else 1)
     return Structure.of((name, *labels))
+
+
+def _transverse(a: str, b: str) -> Structure:
+    """The metric orthogonal to p and Delta, at p^2 = -1 and Delta.p = 1."""
+    pairs = (("p", "Delta"), ("Delta", "p"), ("Delta", "Delta"))
+    return Structure.of(("dot", a, b)) - Structure.sum(([("dot", a, u), ("dot", b, v)], 1) for u, v in pairs)

@@ -21,6 +21,10 @@ class Operator:
     `parities` are the n mod 2 at which the operator exists. `singlet_parity` is the one at which it is even
     under charge conjugation and mixes with gluons. It is None for a flavour non-singlet operator, which
     never sits on a closed quark loop.
+
+    At its singlet parity the operator mixes with `mixes_with`. `probe` weights the states so that of all
+    these only this one has a tree-level element. `label` names its entries in a result. `spin` is the one n
+    at which the rules hold, if they do not hold for all.
     """
 
     name: str
@@ -32,6 +36,17 @@ class Operator:
     rules: tuple[Rule, ...] = ()
     max_legs: int | None = None
     open_indices: tuple[str, ...] = ()
+    mixes_with: tuple["Operator", ...] = ()
+    probe: tuple[tuple[str, int], ...] = ()
+    gauge_invariant: bool = True
+    label: str = ""
+    spin: int | None = None
+
+    def first_n(self, parity: int) -> int:
+        """The lowest n of this parity at which there is a two-leg vertex."""
+        degrees = [term.degree for fields in self.vertices(2) for term in self.rule(fields).terms]
+        lowest = max(min(degrees, default=1), 1)
+        return lowest + (lowest - parity) % 2
 
     def vertices(self, legs: int) -> tuple[tuple[str, ...], ...]:
         """The fields of each vertex with at most this many legs."""

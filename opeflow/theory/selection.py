@@ -1,6 +1,8 @@
 """Which part of a matrix element to compute."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from opeflow.theory.colours import Colours
 
 
 @dataclass(frozen=True)
@@ -11,3 +13,4 @@ class Selection:
 
     quark_line: str = "all"
     diagrams: tuple[int, ...] | None = None
+    colours: Colours = field(default_factory=Colours)

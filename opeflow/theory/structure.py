@@ -19,12 +19,12 @@ Colour: ("T", a, b, ...) is (T^a T^b ...)_{i2 i1}, ("f", a, b) is delta^{ab}, ("
 chain f^{a b k} f^{k c l} ... f^{m y z}, and ("dA", a, b, c, d) the symmetrised adjoint trace. An argument is
 the number of a leg as a string, or the name of a summed index.
 
-Scalars: ("I",), ("d",), ("gauge",), ("ca",), ("1/ca",), ("cf",) and ("nf",).
+Scalars: ("I",), ("d",), ("gauge",), ("ca",), ("1/ca",) and ("cf",).
 """
 
 Monomial = tuple[Factor, ...]
 
-COLOUR = frozenset({"T", "f", "dA", "ca", "1/ca", "cf", "nf"})
+COLOUR = frozenset({"T", "f", "dA", "ca", "1/ca", "cf"})
 LORENTZ = frozenset({"dot", "slash", "epsilon", "G1", "G2"})
 _VECTOR = re.compile(r"Delta|p\d*|e\d+")
 

@@ -45,11 +45,12 @@ id dabc2/nr = dabc2nc;
 id dabc2/na = dabc2na;
 id na = 2*cf*nr;
 id 1/na = 1/2/cf/nr;
+#call selection
 #call aftercolour
 #call show(colour)
 
 * Colour factors and linear propagators wait in one weight, so that each Lorentz tensor is contracted once.
-AntiBracket ca, cf, nf, dabc2nc, dabc2na, linear;
+AntiBracket ca, cf, nf, nc, tf, dabc2nc, dabc2na, linear;
 .sort
 Collect weight;
 Normalize weight;

@@ -1,0 +1,87 @@
+"""Which colour factors to compute, and for which gauge group."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from opeflow.runtime.errors import InputError
+from opeflow.symbolic.zeta import Monomial, multiply_monomials
+from opeflow.theory.groups import LARGE_NC, Values, group_values
+
+_ORDERS = {"ca": 1, "cf": 1, "nf": 1, "dabc2_nc": 2, "dabc2_na": 1}
+"""The power of a_s that each factor comes with."""
+
+
+@dataclass(frozen=True)
+class Colours:
+    """Only the terms with the powers `shown` are wanted.
+
+    Counterterms multiply lower orders, so those are needed as far as they divide a wanted term: up to the
+    `highest` powers, and with at most `without_nf` loops that give no nf. All other terms form an ideal, so
+    renormalisation and its checks still hold for what is kept. `values` replace the invariants.
+    """
+
+    shown: Monomial = ()
+    highest: Monomial = ()
+    without_nf: int | None = None
+    values: Values = ()
+
+    def needs_nf(self, power: int, loops: int) -> bool:
+        few_enough = power <= dict(self.highest).get("nf", power)
+        return few_enough and (self.without_nf is None or loops - power <= self.without_nf)
+
+    def needs(self, monomial: Monomial, loops: int) -> bool:
+        powers = dict(monomial)
+        within = all(powers.get(name, 0) <= power for name, power in self.highest)
+        return within and self.needs_nf(powers.get("nf", 0), loops)
+
+    def shows(self, monomial: Monomial) -> bool:
+        return all(dict(monomial).get(name, 0) == power for name, power in self.shown)
+
+    def in_group(self, monomial: Monomial) -> tuple[Fraction, Monomial]:
+        """A product of invariants with T_F = 1/2, as a number and a product for the chosen group."""
+        number, product = Fraction(1), tuple[tuple[str, int], ...]()
+        for name, power in monomial:
+            value, powers = dict(self.values).get(name, (Fraction(1), ((name, 1),)))
+            _, product = multiply_monomials(product, tuple((symbol, k * power) for symbol, k in powers))
+            number *= value**power
+        return number, product
+
+
+def read_colours(
+    loops: int,
+    colour: str | None = None,
+    nf_power: int | None = None,
+    large_nc: bool = False,
+    group: str | Mapping[str, object] | None = None,
+) -> Colours:
+    """The selection for a result through this many loops."""
+    if large_nc and group is not None:
+        raise InputError("The large-N_c limit is one of SU(N_c); leave out the group.")
+    values = LARGE_NC if large_nc else () if group is None else group_values(group)
+    if colour is None and nf_power is None:
+        return Colours(values=values)
+    if nf_power is not None and colour is None:
+        return Colours((("nf", nf_power),), (("nf", nf_power),), loops - nf_power, values)
+    if values or nf_power is not None:
+        raise InputError(
+            "A colour factor cannot be combined with another selection of colour; leave one out."
+        )
+    powers = _powers(str(colour))
+    order = sum(_ORDERS[name] * power for name, power in powers.items())
+    if order > loops:
+        raise InputError(f"The colour factor {colour} starts at {order} loops; ask for that many.")
+    return Colours(tuple(powers.items()), tuple(powers.items()), order - powers["nf"])
+
+
+def _powers(colour: str) -> dict[str, int]:
+    powers = dict.fromkeys(_ORDERS, 0)
+    for factor in re.split(r"[\s*]+", re.sub(r"\s*(\*\*|\^)\s*", "^", colour.strip().lower())):
+        match = re.fullmatch(r"(\w+)(?:\^([0-9]{1,2}))?", factor)
+        if not match or match[1] not in powers:
+            raise InputError(
+                f"{colour!r:.40} is no colour factor; write a product of {', '.join(_ORDERS)}, like cf*nf^2."
+            )
+        powers[match[1]] += int(match[2] or 1)
+    return powers
