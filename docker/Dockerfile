@@ -25,7 +25,9 @@ COPY pyproject.toml CMakeLists.txt README.md /source/
 COPY opeflow /source/opeflow
 COPY templates /source/templates
 ARG EXTRAS=cluster,plots
-RUN /opt/opeflow/bin/pip install --no-cache-dir "/source[${EXTRAS}]"
+RUN /opt/opeflow/bin/pip install --no-cache-dir "/source[${EXTRAS}]" \
+    && /opt/opeflow/bin/pip uninstall --yes pip setuptools \
+    && find /opt/opeflow -type d -name tests -prune -exec rm -r {} +
 
 FROM python
 COPY --from=build /opt/opeflow /opt/opeflow
@@ -37,6 +39,5 @@ ENV PATH=/opt/opeflow/bin:/opt/programs:/usr/local/bin:/usr/bin:/bin \
     LANG=C.UTF-8
 USER 1000:1000
 WORKDIR /data
-VOLUME /data
 ENTRYPOINT ["opeflow"]
 CMD ["--help"]

@@ -32,7 +32,7 @@ inside() { "${buildah[@]}" run --volume "$scratch/data:/data" "$container" -- "$
 [ "$(inside id -u)" = 1000 ]
 inside opeflow doctor
 inside opeflow gamma singlet --loops 2 --format json -o singlet.json ${1:+--generator qgraf}
-[ -d "$scratch/data/work/cache" ]
+ls -d "$scratch/data/work/cache" "$scratch/data/singlet.json"
 # The momentum sum rule, on the saved closed forms.
 inside python -c '
 import opeflow, sympy
