@@ -56,8 +56,12 @@ class Pool:
     """Fresh interpreters that do not import the caller's script, so that it needs no __main__ guard."""
 
     def __init__(self, jobs: int) -> None:
+        from multiprocessing import resource_tracker
+
         import loky
 
+        # Starting the tracker unblocks SIGINT, so it must not happen inside submit.
+        resource_tracker.ensure_running()
         # Each worker has its next task waiting, so it never idles while a result is being stored.
         self.slots = 2 * jobs
         # A killed worker cannot remove its programs' folders, so they all lie in one of ours.
@@ -70,7 +74,12 @@ class Pool:
         )
 
     def submit(self, task: Task) -> "Future[bytes]":
-        future: Future[bytes] = self._pool.submit(task.function, *task.arguments)
+        # Workers start here, and inherit the blocked signal until they have a handler for it.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            future: Future[bytes] = self._pool.submit(task.function, *task.arguments)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         return future
 
     def close(self) -> None:
@@ -143,6 +152,7 @@ def _connect(address: str) -> Any:
 def _start_worker(parent: int, temporary: str) -> None:
     # Ctrl-C is the parent's to handle. A handler, unlike SIG_IGN, is not passed on to programs.
     signal.signal(signal.SIGINT, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     tempfile.tempdir = temporary
     threading.Thread(target=_follow, args=(parent, temporary), daemon=True).start()
 
