@@ -1,0 +1,67 @@
+"""The manual's examples run as they are written."""
+
+import json
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from opeflow.cli import main
+from opeflow.pipeline.card import read_card
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MARK = "<!-- The tests run the sh and python blocks of this page. -->"
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_command(line, *more):
+    program, *arguments = shlex.split(line, comments=True)
+    with pytest.raises(SystemExit) as stop:
+        main([*arguments, *more])
+    assert (program, stop.value.code) == ("opeflow", 0), line
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if MARK in page.read_text()], ids=lambda page: page.stem
+)
+def test_examples_run(page):
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            for line in code.splitlines():
+                run_command(line)
+
+
+def test_the_tutorial_runs():
+    names = {}
+    for cell in json.loads((ROOT / "examples/tutorial.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert "$" in names["gamma"]._repr_markdown_()
+    assert Path("splitting_ns.c").exists()
+
+
+def test_example_cards_are_valid():
+    Path("card.toml").write_text(
+        next(code for language, code in blocks(ROOT / "docs/cards.md") if language == "toml")
+    )
+    for card in [Path("card.toml"), ROOT / "examples/two_loops.toml"]:
+        assert len(read_card(card).computations) > 1
+
+
+def test_the_citation_names_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
