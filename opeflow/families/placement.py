@@ -1,8 +1,8 @@
 """Finding few families that hold all sets of denominators that occur."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -43,9 +43,10 @@ class _Image:
 _Frame = tuple[int, frozenset[Momentum]]
 
 
-def place(topologies: Iterable[Topology], offset: int = 1) -> dict[Topology, Placement]:
+@lru_cache(maxsize=16)
+def place(topologies: frozenset[Topology], offset: int = 1) -> dict[Topology, Placement]:
     """A placement of each topology. The hardest found new families, and the others join them."""
-    ordered = sorted(set(topologies), key=lambda t: (-len(t.linear), -len(t.lines), t))
+    ordered = sorted(topologies, key=lambda t: (-len(t.linear), -len(t.lines), t))
     graphs = sorted({t.lines for t in ordered}, key=lambda lines: (-len(lines), lines))
     bases = _quadratic_bases(graphs)
     embeddings = {lines: [_embeddings(lines, basis) for basis in bases] for lines in graphs}
@@ -106,7 +107,9 @@ def _images(topology: Topology, embeddings: list[tuple[Integers, list[int]]]) ->
     linear = np.array(topology.linear, dtype=np.int64).reshape(-1, len(topology.lines[0]))
     for number, (matrices, sectors) in enumerate(embeddings):
         for sign in (1, -1):
-            for momenta, sector, matrix in zip((sign * linear @ matrices).tolist(), sectors, matrices, strict=True):
+            for momenta, sector, matrix in zip(
+                (sign * linear @ matrices).tolist(), sectors, matrices, strict=True
+            ):
                 images[number, frozenset(map(tuple, momenta))].append(_Image(sector, sign, matrix))
     return images
 

@@ -35,7 +35,9 @@ class Block:
 
         # The coefficient of x^n has the matrix n q - B at x = 0. From here on x stands for n.
         n_q = ring(prime).gen(1) * q.subs({"x": 0})
-        leading = [[n_q * int(i == j) - b[i * size + j].subs({"x": 0}) for j in range(size)] for i in range(size)]
+        leading = [
+            [n_q * int(i == j) - b[i * size + j].subs({"x": 0}) for j in range(size)] for i in range(size)
+        ]
         inverse, determinant = adjugate(leading)
         self._adjugate = [to_array(entry) for row in inverse for entry in row]
         self._determinant = to_array(determinant)
@@ -63,19 +65,25 @@ class Block:
         y = [(side or zero).window(eps_start, eps_stop, x_start, x_stop) for side in sides]
         try:
             arrays = [series.values for series in y]
-            _kernel.solve_recurrence(self.prime, self._q, self._b, self._adjugate, self._determinant, x_start, arrays)
+            _kernel.solve_recurrence(
+                self.prime, self._q, self._b, self._adjugate, self._determinant, x_start, arrays
+            )
         except RuntimeError as error:
             raise OpeflowError(f"The series solution failed: {error}.") from error
         y = [series.truncated(eps_stop - loss).trimmed() for series in y]
         return [_regular(_apply(row, y) or zero) for row in self._backward]
 
 
-def _resonances(inverse: list[list[nmod_mpoly]], determinant: nmod_mpoly, first: int, prime: int) -> dict[int, int]:
+def _resonances(
+    inverse: list[list[nmod_mpoly]], determinant: nmod_mpoly, first: int, prime: int
+) -> dict[int, int]:
     """The order of the pole in eps of inverse / determinant, at each n from `first` on that has one."""
     losses = {}
     for root, _ in nmod_poly(to_array(determinant)[0].tolist(), prime).roots():
         if (n := int(root - first) + first) < SMALL:
-            bottom, *tops = (f.subs({"x": n % prime}) for f in (determinant, *(entry for row in inverse for entry in row)))
+            bottom, *tops = (
+                f.subs({"x": n % prime}) for f in (determinant, *(entry for row in inverse for entry in row))
+            )
             if bottom.is_zero():
                 raise OpeflowError(f"Regularity at x = 0 does not fix the coefficient of x^{n} of a master.")
             lowest = min(valuation(to_array(top)) for top in tops if not top.is_zero())

@@ -1,12 +1,13 @@
 """A family's vectors in terms of masters, and the masters' differential equation in x, modulo a prime."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 from opeflow.families.family import Family, Indices, sector_of
 from opeflow.reduction.interface import Reducer, Reduction, Vectors
 from opeflow.reduction.interpolation import Fractions, interpolate
+from opeflow.runtime.arrays import pack, unpack
 from opeflow.runtime.errors import OpeflowError
 
 MAX_ROUNDS = 30
@@ -30,36 +31,59 @@ class Equations:
         rows = (*self.diagonal.values(), *self.lower.values())
         return {*self.columns, *(master for masters, _ in rows for master in masters)}
 
+    def to_bytes(self) -> bytes:
+        parts = (self.columns, self.diagonal, self.lower)
+        return pack(
+            [self.prime, [[(m, others, astuple(f)) for m, (others, f) in part.items()] for part in parts]]
+        )
 
-def derive_equations(family: Family, vectors: Vectors, reducer: Reducer, prime: int) -> Equations:
-    reduction = reducer.reduce(vectors)
-    columns = {
-        reduction.entries[group[0]][1]: ([reduction.entries[k][0] for k in group], fractions)
-        for group, fractions in _grouped(reduction, lambda _, master: master, prime)
-    }
-    equations = Equations(family, prime, columns, {}, {})
+    @classmethod
+    def from_bytes(cls, family: Family, data: bytes) -> "Equations":
+        prime, parts = unpack(data)
+        columns, diagonal, lower = (
+            {m: (list(others), Fractions(*f)) for m, others, f in part} for part in parts
+        )
+        return cls(family, prime, columns, diagonal, lower)
 
+
+def derive_equations(
+    family: Family, vectors: Vectors, reducer: Reducer, primes: Sequence[int]
+) -> list[Equations]:
+    """The equations modulo each prime. One reduction serves them all."""
+    systems = [Equations(family, prime, {}, {}, {}) for prime in primes]
+    _add_columns(systems, reducer.reduce(vectors))
     done: set[Indices] = set()
     for _ in range(MAX_ROUNDS):
-        new = sorted(m for m in equations.masters() - done if any(m[len(family.quadratic) :]))
+        new = sorted(m for m in systems[0].masters() - done if any(m[len(family.quadratic) :]))
         if not new:
-            return equations
+            return systems
         done.update(new)
-        _add_derivatives(equations, new, reducer)
+        _add_derivatives(
+            systems, new, reducer.reduce(Vectors.of_integers([_theta(m, family) for m in new], family.size))
+        )
     raise OpeflowError("The differential equation of the master integrals does not close.")
 
 
-def _add_derivatives(equations: Equations, masters: list[Indices], reducer: Reducer) -> None:
-    family = equations.family
-    reduction = reducer.reduce(Vectors.of_integers([_theta(m, family) for m in masters], family.size))
+def _add_columns(systems: list[Equations], reduction: Reduction) -> None:
+    groups = defaultdict(list)
+    for k, (_, master) in enumerate(reduction.entries):
+        groups[master].append(k)
+    for system in systems:
+        for (master, group), f in zip(
+            groups.items(), interpolate(reduction, list(groups.values()), system.prime), strict=True
+        ):
+            system.columns[master] = ([reduction.entries[k][0] for k in group], f)
 
-    def part(row: int, master: Indices) -> tuple[int, bool]:
-        return row, sector_of(master) == sector_of(masters[row])
 
-    for group, fractions in _grouped(reduction, part, equations.prime):
-        row, own_sector = part(*reduction.entries[group[0]])
-        rows = equations.diagonal if own_sector else equations.lower
-        rows[masters[row]] = ([reduction.entries[k][1] for k in group], fractions)
+def _add_derivatives(systems: list[Equations], masters: list[Indices], reduction: Reduction) -> None:
+    groups = defaultdict(list)
+    for k, (row, master) in enumerate(reduction.entries):
+        groups[masters[row], sector_of(master) == sector_of(masters[row])].append(k)
+    for system in systems:
+        fractions = interpolate(reduction, list(groups.values()), system.prime)
+        for ((master, own_sector), group), f in zip(groups.items(), fractions, strict=True):
+            rows = system.diagonal if own_sector else system.lower
+            rows[master] = ([reduction.entries[k][1] for k in group], f)
 
 
 def _theta(indices: Indices, family: Family) -> dict[Indices, int]:
@@ -68,13 +92,3 @@ def _theta(indices: Indices, family: Family) -> dict[Indices, int]:
     terms = {(*indices[:i], indices[i] + 1, *indices[i + 1 :]): indices[i] for i in linear}
     terms[indices] = -sum(indices[i] for i in linear)
     return {key: c for key, c in terms.items() if c}
-
-
-def _grouped(
-    reduction: Reduction, label: Callable[[int, Indices], Hashable], prime: int
-) -> list[tuple[list[int], Fractions]]:
-    groups = defaultdict(list)
-    for k, entry in enumerate(reduction.entries):
-        groups[label(*entry)].append(k)
-    members = list(groups.values())
-    return list(zip(members, interpolate(reduction, members, prime), strict=True)) if members else []

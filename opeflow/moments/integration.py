@@ -1,92 +1,144 @@
-"""From amplitudes to their moments modulo a prime, with one task for each family."""
+"""From amplitudes to their moments modulo a prime, in three cached stages with tasks for each family."""
 
-import time, sys, os
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
-from opeflow.families.basis import unsigned
-from opeflow.families.family import Family, is_scaleless
+from opeflow.families.family import Family
 from opeflow.families.integrand import Amplitude
-from opeflow.families.partial_fractions import PartialFraction, partial_fractions
-from opeflow.families.placement import Placement, Topology, place
-from opeflow.moments.collection import Label, Piece, collect
-from opeflow.moments.double_series import Series
+from opeflow.moments.assembly import family_moments
+from opeflow.moments.collection import collect, read_vectors
 from opeflow.moments.equations import Equations, derive_equations
-from opeflow.moments.solution import Solution
-from opeflow.reduction.native import NativeReducer
-from opeflow.runtime.errors import CheckError
+from opeflow.moments.pieces import Piece, distribute
+from opeflow.reduction.backends import Backend, Source, backends
+from opeflow.runtime.arrays import pack, unpack
 from opeflow.runtime.keys import digest
 from opeflow.runtime.run import Run
 from opeflow.runtime.task import Task
 from opeflow.symbolic.expansion import Expansion
+from opeflow.symbolic.primes import prime as nth_prime
 
-VERSION = 1
+VERSION = 2
 
+# Characters of numerators in one task of the first stage.
+CHUNK = 4_000_000
 
-def distribute(amplitudes, moments=None):
-    whole = (PartialFraction(Fraction(1), (1,), ()),)
-    found = []
-    for number, amplitude in enumerate(amplitudes):
-        for integrand in amplitude.integrands:
-            lines = tuple(sorted(unsigned(q) for q, power in zip(integrand.quadratic, integrand.powers, strict=True) if power))
-            if amplitude.loops and (not lines or is_scaleless(lines)):
-                continue
-            for fraction in whole if moments else partial_fractions(tuple(sorted(integrand.linear))):
-                found.append((number, integrand, fraction, Topology(lines, tuple(q for q, _ in fraction.linear))))
-    placements = place((t for *_, t in found if t.lines), offset=0 if moments else 1)
-    tree = Placement(Family((), ()), ((1,),), 1)
-    families = defaultdict(list)
-    for number, integrand, fraction, topology in found:
-        placement = placements.get(topology, tree)
-        piece = Piece(number, integrand, fraction, placement, amplitudes[number].parities, moments[number] if moments else None)
-        families[placement.family].append(piece)
-    return families
+# An elimination costs as much as the samples for a few primes, so it serves several. A closed form needs two
+# primes, while the fractions in a single moment grow with n.
+PRIMES_FOR_SERIES = 2
+PRIMES_FOR_MOMENTS = 4
 
 
-def family_moments(equations, labels, denominators, ns, eps_order):
-    prime = equations.prime
-    zero = Expansion(prime, ns, {}, eps_order)
-    totals = [zero] * len(denominators)
-    signs = np.array([(-1) ** n for n in ns])
-    extra = max(np.flatnonzero(d)[0] for d in denominators)
-    for constant, vectors in Solution(equations).series(eps_order + extra, max(ns)):
-        parts = defaultdict(list)
-        for vector, series in vectors.items():
-            label = labels[vector]
-            series = series / (np.array(denominators[label.amplitude])[:, None] % prime)
-            if series.x_stop <= max(ns) or series.eps_stop <= eps_order - constant.valuation:
-                raise CheckError("A series is too short.")
-            values = series.window(series.eps_start, series.eps_stop, 0, max(ns) + 1).values[:, list(ns)]
-            if label.sign < 0:
-                values = values * signs % prime
-            parts[label.amplitude].extend(((k, label.monomial), row) for k, row in enumerate(values, series.eps_start))
-        for amplitude, terms in parts.items():
-            coefficient = zero.collected(terms, eps_order - constant.valuation)
-            value = constant.expansion(prime, eps_order - coefficient.valuation).spread(ns)
-            totals[amplitude] += (coefficient * value).truncated(eps_order)
-    return totals
-
-
-def _task(family, pieces, symbols, denominators, prime, ns, eps_order):
-    vectors, labels = collect(family, pieces, symbols)
-    equations = derive_equations(family, vectors, NativeReducer(family, prime), prime)
-    return b"".join(len(b).to_bytes(8, "little") + b for b in (e.to_bytes() for e in family_moments(equations, labels, denominators, ns, eps_order)))
-
-
-def integrate(amplitudes, moments, prime, ns, eps_order, run):
-    symbols = sorted({s for a in amplitudes for s in a.symbols})
-    tasks = []
-    for k, (family, pieces) in enumerate(distribute(amplitudes, moments).items()):
-        arguments = (family, pieces, symbols, [a.denominator for a in amplitudes], prime, ns, eps_order)
-        tasks.append(Task(_task, arguments, digest("moments", VERSION, arguments), f"family {k + 1}"))
+def integrate(
+    amplitudes: Sequence[Amplitude],
+    moments: Sequence[int] | None,
+    prime: int,
+    ns: tuple[int, ...],
+    eps_order: int,
+    run: Run,
+) -> list[Expansion]:
+    """The moments `ns`. With `moments`, each amplitude is expanded to the one given, and its others are 0."""
+    collected = _collected(amplitudes, moments, run)
+    primes = _batch(prime, PRIMES_FOR_MOMENTS if moments else PRIMES_FOR_SERIES)
+    found = backends(
+        run, [Source(family, read_vectors, (family, data)) for family, data in collected.items()]
+    )
+    reductions = [
+        _task(_reduce, (family, data, backend, primes), f"family {k}", memory=100 * sum(map(len, data)))
+        for k, ((family, data), backend) in enumerate(zip(collected.items(), found, strict=True), start=1)
+    ]
+    denominators = [amplitude.denominator for amplitude in amplitudes]
+    solutions = [
+        _task(
+            _solve,
+            (family, data, _split(systems)[primes.index(prime)], denominators, ns, eps_order),
+            task.label,
+        )
+        for (family, data), task, systems in zip(
+            collected.items(), reductions, run.map("reduction", reductions), strict=True
+        )
+    ]
     totals = [Expansion(prime, ns, {}, eps_order)] * len(amplitudes)
-    for _, data in run.imap("moments", tasks):
-        for k in range(len(totals)):
-            size = int.from_bytes(data[:8], "little")
-            totals[k] += Expansion.from_bytes(data[8 : 8 + size])
-            data = data[8 + size :]
+    for _, shares in run.imap("series", solutions):
+        totals = [
+            total + Expansion.from_bytes(share) for total, share in zip(totals, _split(shares), strict=True)
+        ]
     return totals
+
+
+def _collected(
+    amplitudes: Sequence[Amplitude], moments: Sequence[int] | None, run: Run
+) -> dict[Family, list[bytes]]:
+    """Each family's vectors, the largest family first."""
+    symbols = sorted({symbol for amplitude in amplitudes for symbol in amplitude.symbols})
+    chunks = [
+        (family, chunk)
+        for family, pieces in distribute(amplitudes, moments).items()
+        for chunk in _chunks(pieces)
+    ]
+    chunks.sort(key=lambda item: -sum(len(piece.integrand.numerator) for piece in item[1]))
+    tasks = [_task(collect, (family, chunk, symbols), f"{len(chunk)} integrands") for family, chunk in chunks]
+    collected: dict[Family, list[bytes]] = {}
+    for (family, _), data in zip(chunks, run.map("families", tasks), strict=True):
+        collected.setdefault(family, []).append(data)
+    return dict(sorted(collected.items(), key=lambda item: -sum(map(len, item[1]))))
+
+
+def _chunks(pieces: list[Piece]) -> Iterator[list[Piece]]:
+    """Terms cancel between the pieces of an amplitude, so a chunk ends inside one only when it is full."""
+    chunk: list[Piece] = []
+    size = 0
+    for _, group in groupby(pieces, key=lambda piece: piece.amplitude):
+        for piece in group:
+            if size > CHUNK:
+                yield chunk
+                chunk, size = [], 0
+            chunk.append(piece)
+            size += len(piece.integrand.numerator) * (1 + (piece.moment or 0))
+        if size > CHUNK // 4:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
+
+
+def _batch(prime: int, size: int) -> tuple[int, ...]:
+    """The run of the standard primes that holds this one."""
+    index = 0
+    while nth_prime(0) - prime < 2**20 and nth_prime(index) > prime:
+        index += 1
+    if nth_prime(index) != prime:
+        return (prime,)
+    return tuple(nth_prime(index - index % size + k) for k in range(size))
+
+
+def _task(function: Callable[..., bytes], arguments: tuple[object, ...], label: str, memory: int = 0) -> Task:
+    return Task(function, arguments, digest(function.__name__, VERSION, arguments), label, memory)
+
+
+def _reduce(family: Family, collected: list[bytes], backend: Backend, primes: tuple[int, ...]) -> bytes:
+    vectors, _ = read_vectors(family, collected)
+    systems = derive_equations(family, vectors, backend.reducer(family, primes[0]), primes)
+    return _joined([system.to_bytes() for system in systems])
+
+
+def _solve(
+    family: Family,
+    collected: list[bytes],
+    system: bytes,
+    denominators: list[tuple[int, ...]],
+    ns: tuple[int, ...],
+    eps_order: int,
+) -> bytes:
+    _, labels = read_vectors(family, collected)
+    shares = family_moments(Equations.from_bytes(family, system), labels, denominators, ns, eps_order)
+    return _joined([share.to_bytes() for share in shares])
+
+
+def _joined(parts: list[bytes]) -> bytes:
+    return pack([np.frombuffer(part, dtype=np.int8) for part in parts])
+
+
+def _split(data: bytes) -> list[bytes]:
+    return [part.tobytes() for part in unpack(data)]

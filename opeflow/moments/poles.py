@@ -24,7 +24,11 @@ def without_poles(matrix: Matrix, prime: int) -> tuple[Matrix, Matrix, Matrix]:
             w = _residue(over_common_denominator(matrix[worst])[0], t)
             j = min((j for j in range(size) if w[j](0, 0) != 0), key=lambda j: w[j].total_degree())
             step = [*unit[:j], [Rational.of(entry, t) for entry in w], *unit[j + 1 :]]
-            back = [*unit[:j], [Rational.of(t if i == j else -w[i], w[j]) for i in range(size)], *unit[j + 1 :]]
+            back = [
+                *unit[:j],
+                [Rational.of(t if i == j else -w[i], w[j]) for i in range(size)],
+                *unit[j + 1 :],
+            ]
             changed = matrix_product(step, matrix)
             changed[j] = [entry + other.theta() for entry, other in zip(changed[j], step[j], strict=True)]
             matrix = matrix_product(changed, back)
@@ -54,7 +58,9 @@ def _poles(matrix: Matrix) -> list[nmod_mpoly]:
             continue
         # python-flint cannot factor modulo a prime of this size. The coefficients are small fractions.
         lifted = {k: Image(int(c), prime).lifted(smooth=1) for k, c in rest.terms()}
-        for factor, _ in rationals.from_dict({k: fmpq(*c.as_integer_ratio()) for k, c in lifted.items()}).factor()[1]:
+        for factor, _ in rationals.from_dict(
+            {k: fmpq(*c.as_integer_ratio()) for k, c in lifted.items()}
+        ).factor()[1]:
             t = context.from_dict({k: int(c.p) * pow(int(c.q), -1, prime) % prime for k, c in factor.terms()})
             if t(0, 0) == 0 and t not in found:
                 found.append(t)

@@ -65,7 +65,10 @@ Matrix = list[list[Rational]]
 
 
 def matrix_product(a: Matrix, b: Matrix) -> Matrix:
-    return [[_sum([u * v for u, v in zip(row, column, strict=True)]) for column in zip(*b, strict=True)] for row in a]
+    return [
+        [_sum([u * v for u, v in zip(row, column, strict=True)]) for column in zip(*b, strict=True)]
+        for row in a
+    ]
 
 
 def _sum(terms: Sequence[Rational]) -> Rational:
@@ -87,7 +90,9 @@ def adjugate(matrix: list[list[nmod_mpoly]]) -> tuple[list[list[nmod_mpoly]], nm
     product = [[zero] * size for _ in range(size)]
     for k in range(1, size + 1):
         step = [[product[i][j] + coefficient * int(i == j) for j in range(size)] for i in range(size)]
-        product = [[sum((row[m] * step[m][j] for m in range(size)), zero) for j in range(size)] for row in matrix]
+        product = [
+            [sum((row[m] * step[m][j] for m in range(size)), zero) for j in range(size)] for row in matrix
+        ]
         coefficient = -sum((product[i][i] for i in range(size)), zero) * pow(k, -1, context.modulus())
     common = coefficient
     for row in step:

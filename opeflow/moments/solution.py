@@ -42,7 +42,9 @@ class Solution:
                 self._starts[constant][master] = (coefficients(top)[:, None], coefficients(bottom)[:, None])
             else:
                 raise OpeflowError(f"The master integral {master} of {quadratic} is not in the table.")
-        self._blocks = [(masters, Block(self._matrix(masters), equations.prime)) for masters in sectors.values()]
+        self._blocks = [
+            (masters, Block(self._matrix(masters), equations.prime)) for masters in sectors.values()
+        ]
         self._extra = self._extra_orders()
 
     def series(self, eps_order: int, max_n: int) -> Iterator[tuple[Constant, dict[int, Series]]]:
@@ -61,7 +63,9 @@ class Solution:
 
     def _solve(self, constant: Constant, stop: int, length: int) -> dict[int, Series]:
         stops = {master: stop + extra for master, extra in self._extra.items()}
-        known = {m: self._start(*quotient, stops[m], length) for m, quotient in self._starts[constant].items()}
+        known = {
+            m: self._start(*quotient, stops[m], length) for m, quotient in self._starts[constant].items()
+        }
         for masters, block in self._blocks:
             sources = [self._source(master, known) for master in masters]
             if any(sources):
@@ -106,7 +110,9 @@ class Solution:
         if master not in self._equations.lower:
             return None
         others, f = self._equations.lower[master]
-        sums = combinations((known[m], [(0, top)]) for m, top in zip(others, f.numerators, strict=True) if m in known)
+        sums = combinations(
+            (known[m], [(0, top)]) for m, top in zip(others, f.numerators, strict=True) if m in known
+        )
         return _divided(sums[0], f) if sums else None
 
     def _vectors(self, known: dict[Indices, Series], stop: int) -> dict[int, Series]:
@@ -123,4 +129,6 @@ def _eps_pole(fractions: Fractions, numerator: Residues) -> int:
 
 
 def _divided(series: Series, fractions: Fractions) -> Series:
-    return (series / fractions.denominator / fractions.eps_denominator[:, None]).shifted(x_power=fractions.x_power)
+    return (series / fractions.denominator / fractions.eps_denominator[:, None]).shifted(
+        x_power=fractions.x_power
+    )

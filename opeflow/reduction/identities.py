@@ -26,7 +26,9 @@ def _flows(ring: FamilyRing) -> Iterator[tuple[fmpq_mpoly, list[fmpq_mpoly]]]:
     units = [tuple(int(i == j) for j in range(loops + 1)) for i in range(loops + 1)]
     for i in range(loops):
         for j, v in enumerate(units):
-            changes = [2 * q[i] * ring.dot(q, v) for q in quadratic] + [-q[i] * ring.delta_dot(v) for q in linear]
+            changes = [2 * q[i] * ring.dot(q, v) for q in quadratic] + [
+                -q[i] * ring.delta_dot(v) for q in linear
+            ]
             yield (4 - 2 * ring.eps) * int(i == j), changes
         yield ring.zero, [2 * q[i] * ring.delta_dot(q) for q in quadratic] + [ring.zero] * loops
     # The rotation in the plane of p and Delta takes p to x p - Delta and Delta to -x Delta.
@@ -44,6 +46,8 @@ def _shifts(ring: FamilyRing, divergence: fmpq_mpoly, changes: list[fmpq_mpoly])
         for monomial, coefficient in polynomial.terms():
             powers = tuple(map(int, monomial))
             lowered = powers.index(1) if any(powers[:size]) else -1
-            shifts.setdefault((raised, lowered), [fmpq(0)] * 4)[_POSITIONS[powers[size], powers[size + 1]]] = coefficient
+            shifts.setdefault((raised, lowered), [fmpq(0)] * 4)[
+                _POSITIONS[powers[size], powers[size + 1]]
+            ] = coefficient
     scale = lcm(*(int(c.q) for row in shifts.values() for c in row))
     return [(i, j, tuple(int(c * scale) for c in row)) for (i, j), row in shifts.items()]

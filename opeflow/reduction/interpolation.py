@@ -56,7 +56,9 @@ class _Grid:
         for start in range(0, len(missing), 8 * _kernel.WIDTH):
             chunk = missing[start : start + 8 * _kernel.WIDTH]
             j, i = np.array(chunk).T
-            values = self._reduction.sample(self.prime, self.x.points(i.max() + 1)[i], self.eps.points(j.max() + 1)[j])
+            values = self._reduction.sample(
+                self.prime, self.x.points(i.max() + 1)[i], self.eps.points(j.max() + 1)[j]
+            )
             self._samples.update(zip(chunk, np.ascontiguousarray(values.T), strict=True))
 
     def values(self, points: Sequence[tuple[int, int]], entries: Residues) -> Residues:
@@ -72,7 +74,9 @@ class _Grid:
                 raise OpeflowError(f"A coefficient's degrees add up to more than {MAX_LINE}.")
             entries = np.concatenate([groups[k] for k in pending])
             values = self.values([(at, i) if along_x else (i, at) for i in range(count)], entries)
-            weights = np.random.default_rng(self.prime).integers(self.prime, size=len(self._reduction.entries))
+            weights = np.random.default_rng(self.prime).integers(
+                self.prime, size=len(self._reduction.entries)
+            )
             ends = np.cumsum([len(groups[k]) for k in pending]).tolist()
             sums = [
                 matrix_product(weights[None, entries[start:end]], values[start:end], self.prime)[0]
@@ -85,6 +89,8 @@ class _Grid:
 
 def interpolate(reduction: Reduction, groups: Sequence[Sequence[int]], prime: int) -> list[Fractions]:
     """The coefficients of each group of entries, confirmed at a point that the interpolation did not use."""
+    if not groups:
+        return []
     grid = _Grid(reduction, prime)
     members = [np.array(group, dtype=np.int64) for group in groups]
     shapes = _shapes(grid, members)
@@ -105,7 +111,9 @@ def _shapes(grid: _Grid, groups: list[Residues]) -> list[_Shape]:
     }
     slices = {k: [in_x[0][k][1], in_x[1][k][1]] for k in mixed}
     while short := [k for k in mixed if len(slices[k]) <= mixed[k].degree()]:
-        for k, quotient in zip(short, grid.line([groups[k] for k in short], True, len(slices[short[0]])), strict=True):
+        for k, quotient in zip(
+            short, grid.line([groups[k] for k in short], True, len(slices[short[0]])), strict=True
+        ):
             slices[k].append(quotient[1])
 
     shapes = []
@@ -113,7 +121,10 @@ def _shapes(grid: _Grid, groups: list[Residues]) -> list[_Shape]:
         denominator = coefficients(bottom)[None, :]
         if k in mixed:
             first_x, eps_values = int(grid.x.points(1)[0]), grid.eps.points(len(slices[k])).tolist()
-            scaled = [coefficients(s * (mixed[k](e) / s(first_x))) for s, e in zip(slices[k], eps_values, strict=True)]
+            scaled = [
+                coefficients(s * (mixed[k](e) / s(first_x)))
+                for s, e in zip(slices[k], eps_values, strict=True)
+            ]
             denominator = grid.eps.interpolate(np.array(scaled).T).T
             eps_bottom //= mixed[k]
         zeros, poles = (int(np.flatnonzero(coefficients(f))[0]) for f in (top, bottom))
@@ -136,8 +147,12 @@ def _fractions(grid: _Grid, shape: _Shape, entries: Residues, unused: tuple[int,
     values = grid.eps.interpolate(values.transpose(0, 2, 1).reshape(-1, rows)).reshape(-1, columns, rows)
     numerators = np.ascontiguousarray(values.transpose(0, 2, 1))
 
-    monomials = multiply(grid.eps.powers(rows, unused[0] + 1)[:, -1:], grid.x.powers(columns, unused[1] + 1)[:, -1], prime)
+    monomials = multiply(
+        grid.eps.powers(rows, unused[0] + 1)[:, -1:], grid.x.powers(columns, unused[1] + 1)[:, -1], prime
+    )
     predicted = matrix_product(monomials.reshape(1, -1), numerators.reshape(len(entries), -1).T, prime)[0]
-    if not np.array_equal(predicted, multiply(grid.values([unused], entries)[:, 0], int(scale[unused]), prime)):
+    if not np.array_equal(
+        predicted, multiply(grid.values([unused], entries)[:, 0], int(scale[unused]), prime)
+    ):
         raise CheckError("An interpolated coefficient fails at a point that was not used for it.")
     return Fractions(numerators, shape.x_power, shape.denominator, shape.eps_denominator)

@@ -35,7 +35,9 @@ class NativeReducer:
         self._size = family.size
         self._prime = prime
         x, eps = random.Random(prime).sample(range(prime), 2)
-        self._reducer = _kernel.Reducer(family.size, identities(family), family.vanishing_sectors(), prime, x, eps)
+        self._reducer = _kernel.Reducer(
+            family.size, identities(family), family.vanishing_sectors(), prime, x, eps
+        )
 
     def reduce(self, vectors: Vectors) -> NativeReduction:
         terms = np.ascontiguousarray(vectors.terms, dtype=np.int64)

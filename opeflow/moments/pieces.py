@@ -1,0 +1,74 @@
+"""Splitting amplitudes into pieces that each lie in one family."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from opeflow.families.basis import unsigned
+from opeflow.families.family import Family, is_scaleless
+from opeflow.families.integrand import Amplitude, Integrand
+from opeflow.families.partial_fractions import PartialFraction, partial_fractions
+from opeflow.families.placement import Placement, Topology, place
+
+_WHOLE = (PartialFraction(Fraction(1), (1,), ()),)
+_TREE = Placement(Family((), ()), ((1,),), 1)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """An integrand of one amplitude, with a partial fraction in place of its linear propagators.
+
+    With `moment`, the linear propagators are expanded instead, and the power x^moment is kept.
+    """
+
+    amplitude: int
+    integrand: Integrand
+    fraction: PartialFraction
+    placement: Placement
+    parities: tuple[int, ...]
+    moment: int | None
+
+    @property
+    def highest_power(self) -> int:
+        return max((0, *self.integrand.powers, *(power for _, power in self.fraction.linear)))
+
+    @property
+    def sign(self) -> int:
+        """Delta -> -Delta multiplies a moment by (-1)^n, which at a single parity goes into `factor`."""
+        return self.placement.sign if len(self.parities) > 1 else 1
+
+    @property
+    def factor(self) -> Fraction:
+        power = self.integrand.x_power + (self.parities[0] if len(self.parities) == 1 else 0)
+        return self.fraction.factor * self.placement.sign ** (power % 2)
+
+    @property
+    def divisor(self) -> tuple[int, ...]:
+        signed = (c * self.placement.sign**k for k, c in enumerate(self.fraction.divisor))
+        return (0,) * max(-self.integrand.x_power, 0) + tuple(signed)
+
+
+def distribute(amplitudes: Sequence[Amplitude], moments: Sequence[int] | None) -> dict[Family, list[Piece]]:
+    """The pieces that are not scaleless, by family. `moments` asks for one moment of each amplitude."""
+    found = []
+    for number, amplitude in enumerate(amplitudes):
+        for integrand in amplitude.integrands:
+            powers = zip(integrand.quadratic, integrand.powers, strict=True)
+            lines = tuple(sorted(unsigned(q) for q, power in powers if power))
+            if amplitude.loops and (not lines or is_scaleless(lines)):
+                continue
+            for fraction in _WHOLE if moments else partial_fractions(tuple(sorted(integrand.linear))):
+                found.append(
+                    (number, integrand, fraction, Topology(lines, tuple(q for q, _ in fraction.linear)))
+                )
+
+    placements = place(frozenset(topology for *_, topology in found if topology.lines), 0 if moments else 1)
+    families = defaultdict(list)
+    for number, integrand, fraction, topology in found:
+        placement = placements.get(topology, _TREE)
+        moment = moments[number] if moments else None
+        families[placement.family].append(
+            Piece(number, integrand, fraction, placement, amplitudes[number].parities, moment)
+        )
+    return families
