@@ -13,6 +13,9 @@ _HOMES = {
     "matrix_element": "pipeline.elements",
     "diagram_counts": "pipeline.counts",
     "integral": "pipeline.integral",
+    "reduce_integrals": "pipeline.reductions",
+    "define_operator": "pipeline.operators",
+    "rule": "pipeline.rules",
     "FormLink": "pipeline.form_link",
     "splitting_functions": "pipeline.splitting",
     "draw": "pipeline.pictures",
@@ -35,6 +38,7 @@ _HOMES = {
     "InputError": "runtime.errors",
     "ProgramError": "runtime.errors",
     "CheckError": "runtime.errors",
+    "ExportStop": "runtime.errors",
 }
 
 __all__ = list(_HOMES)

@@ -36,7 +36,7 @@ def run(card_file: str, output: str | None, format_name: str, **arguments: Any) 
     )
     with open_run(card.run_options() | take_run_options(arguments)) as active:
         results = run_card(card, output, run=active)
-        if not active.dry_run:
+        if not (active.dry_run or active.export_reductions):
             for name, result in results.items():
                 heading = f"# {name}\n" if format_name == "text" and len(results) > 1 else ""
                 click.echo(heading + export(result, format_name, active.cache), nl=False)

@@ -32,6 +32,13 @@ z = click.option("--z", metavar="LIST", help="Numbers for SU(3) at these points,
 nf = click.option("--nf", metavar="N", help="The number of flavours.")
 workdir = click.option("--workdir", metavar="DIR", help="Keeps finished tasks.  [default: the user's cache]")
 
+selections = together(
+    click.option("--colour", metavar="FACTOR", help="Only this colour factor, such as cf*nf^2."),
+    click.option("--nf-power", type=int, metavar="K", help="Only the terms with nf^K."),
+    click.option("--large-nc", is_flag=True, help="Only the leading power of N_c, with nf counted like N_c."),
+    click.option("--group", metavar="GROUP", help="SU(3), SO(5), Sp(4), QED, general, or ca=..,cf=..,tf=.."),
+)
+
 output = together(
     click.option(
         "--format",
@@ -45,6 +52,12 @@ output = together(
 RUN_OPTIONS = {
     "generator": click.option("--generator", metavar="auto|form|qgraf", help="What generates the diagrams."),
     "reducer": click.option("--reducer", metavar="native|kira|fire", help="What reduces the integrals."),
+    "export_reductions": click.option(
+        "--export-reductions", metavar="DIR", help="Write the input of FIRE or Kira here, and stop."
+    ),
+    "import_reductions": click.option(
+        "--import-reductions", metavar="DIR", help="Take their tables from here instead of running them."
+    ),
     "dry_run": click.option("--dry-run", is_flag=True, help="List the tasks, and which are cached."),
     "templates": click.option(
         "--templates", multiple=True, metavar="DIR", help="Searched before the built-in templates."

@@ -66,6 +66,9 @@ def open_run(settings: dict[str, Any]) -> Iterator[Run]:
             for task in run.plan:
                 click.echo(f"{'cached' if task.cached else 'to do ':6}  {task.stage}: {task.label}")
             click.echo(remark)
+        elif run.exported:
+            click.echo("\n".join(map(str, run.exported)))
+            click.echo(remark, err=True)
 
 
 def deliver(result: Result, format_name: str, output: str | None, run: Run | None = None) -> None:

@@ -27,7 +27,7 @@ def run_card(
     """Compute all that a card asks for, write its folder, and return the results by name."""
     card = card if isinstance(card, Card) else read_card(card)
     with Run(**card.run_options()) if run is None else nullcontext(run) as active:
-        if active.dry_run:
+        if active.dry_run or active.export_reductions:
             return _rehearse(card, active)
         folder = _Folder(output_folder(card, output), card)
         folder.copy_inputs(card, active)
@@ -88,7 +88,7 @@ class _Folder:
         self.write(f"inputs/{card.path.name}", card.text.encode())
         for computation in card.computations:
             for role, file in (
-                ("file", computation.arguments.get("file")),
+                *((key, computation.arguments.get(key)) for key in ("file", "sector", "operator")),
                 ("compare", computation.expected),
             ):
                 if isinstance(file, Path):

@@ -43,6 +43,8 @@ def doctor(run: Run) -> list[Finding]:
         ("FORM", _form, True),
         ("QGRAF", _qgraf, run.generator == "qgraf"),
         ("native reducer", _native, True),
+        ("FIRE", lambda fresh: _external(fresh, "fire"), run.reducer == "fire"),
+        ("Kira", lambda fresh: _external(fresh, "kira"), run.reducer == "kira"),
         ("live FORM link", _link, False),
     ]
     findings = []
@@ -111,6 +113,16 @@ def _native(fresh: Fresh) -> str:
 
     _reduce(fresh, "native")
     return f"lanes: {', '.join(available_lanes())}"
+
+
+def _external(fresh: Fresh, reducer: str) -> str:
+    from opeflow.reduction.external import PROGRAMS
+
+    program = PROGRAMS[reducer]
+    if (path := program.find()) is None:
+        raise _Missing(f"optional: put `{program.executables[0]}` on PATH, or set {program.setting}")
+    _reduce(fresh, reducer)
+    return f"{program.examine(path).version}, {path}"
 
 
 def _link(fresh: Fresh) -> str:

@@ -99,7 +99,7 @@ def read_integral(source: str | os.PathLike[str] | Mapping[str, Any]) -> Integra
     return Document.read(source).parse(IntegralFile)
 
 
-def _momentum(text: str, loops: list[str]) -> Momentum:
+def read_momentum(text: str, loops: list[str]) -> Momentum:
     plain = re.sub(r"\s*([-+*()])\s*", r"\1", text.strip().lower())
     plain = plain[1:-1] if plain[:1] + plain[-1:] == "()" else plain
     plain = plain if plain.startswith(("+", "-")) else f"+{plain}"
@@ -120,7 +120,7 @@ def _powers(table: Mapping[str, int], loops: list[str], quadratic: bool) -> Coun
     """The total power of each momentum. In a square its sign does not matter, and p^2 is 1."""
     powers: Counter[Momentum] = Counter()
     for text, power in table.items():
-        q = _momentum(text, loops)
+        q = read_momentum(text, loops)
         powers[unsigned(q) if quadratic else q] += power
     if quadratic:
         del powers[(*[0] * len(loops), 1)]

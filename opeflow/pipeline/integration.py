@@ -10,6 +10,7 @@ from opeflow.families.integrand import Amplitude
 from opeflow.moments.direct import direct_moments
 from opeflow.moments.series import series_moments
 from opeflow.renormalization.orders import Combination, Depth
+from opeflow.runtime.errors import ExportStop
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
 from opeflow.theory.element import MatrixElement
@@ -68,7 +69,8 @@ class Integrator:
     def batches(self) -> dict[tuple[int, bool], dict[Combination, Amplitude]]:
         """The parts' amplitudes, by their number of loops and by whether they are self-energies."""
         elements = list(dict.fromkeys(element for part in self.parities for _, element in part))
-        built = dict(zip(elements, amplitudes(elements, self.run), strict=True))
+        selected = [replace(e, selection=replace(e.selection, colours=self.depth.colours)) for e in elements]
+        built = dict(zip(elements, amplitudes(selected, self.run), strict=True))
         batches: dict[tuple[int, bool], dict[Combination, Amplitude]] = defaultdict(dict)
         for part, parities in self.parities.items():
             first = part[0][1]
@@ -85,10 +87,16 @@ class Integrator:
 
     def __call__(self, sample: Sample) -> Integrals:
         values: dict[Combination, Expansion] = {}
+        stop = None
         for (loops, self_energy), batch in self.batches.items():
             route = Sample(sample.prime, (0,), direct=True) if self_energy else sample
-            integrated = route.integrate(list(batch.values()), self.depth.eps(loops), self.run)
-            values.update(zip(batch, integrated, strict=True))
+            try:
+                integrated = route.integrate(list(batch.values()), self.depth.eps(loops), self.run)
+                values.update(zip(batch, integrated, strict=True))
+            except ExportStop as error:
+                stop = error  # One export covers all batches.
+        if stop:
+            raise stop
         parts = {total: [(k, values[part]) for k, part in split] for total, split in self.splits.items()}
         return Integrals(sample, parts)
 

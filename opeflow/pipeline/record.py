@@ -53,6 +53,8 @@ def remembered(run: Run, subject: object, compute: Callable[[], Any]) -> Any:
     """JSON data from the cache or computed. Either way the run learns which checks and programs it took."""
     versions = _versions(), form_version(form_program()), run.templates.hashes()
     key = digest("pipeline", subject, versions, run.generator, run.reducer)
+    if run.export_reductions or run.import_reductions:
+        return json.loads(json.dumps(compute()))
     stored = None if run.dry_run else run.cache.get(key)
     if stored is None:
         outer = run.checks, run.programs

@@ -29,3 +29,7 @@ class CheckError(OpeflowError):
 
 class DryRunStop(Exception):
     """A dry run has reached tasks that are not cached, and what follows depends on their results."""
+
+
+class ExportStop(DryRunStop):
+    """The input of FIRE or Kira has been exported, and what follows depends on their tables."""

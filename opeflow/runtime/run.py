@@ -42,7 +42,8 @@ class Run:
     `templates` is one folder of overrides or several. `scheduler` is a Dask address or client. `memory`
     is the number of bytes, estimated or measured, above which tasks wait their turn. `timeout` limits each
     external program, in seconds. A dry run lists tasks in `plan`, and raises DryRunStop at the first stage
-    with work to do.
+    with work to do. With `export_reductions` the input of FIRE or Kira goes to that folder, its jobs are
+    listed in `exported`, and ExportStop is raised. `import_reductions` takes their tables from there.
     """
 
     def __init__(
@@ -56,6 +57,8 @@ class Run:
         scheduler: Any = None,
         memory: int | None = None,
         timeout: float | None = None,
+        export_reductions: Folder | None = None,
+        import_reductions: Folder | None = None,
         dry_run: bool = False,
         progress: bool = False,
     ) -> None:
@@ -65,6 +68,15 @@ class Run:
         for name, value in (("number of jobs", jobs), ("memory limit", memory), ("timeout", timeout)):
             if value is not None and not value > 0:
                 raise InputError(f"The {name} is {value}: give a positive number, or leave it out.")
+        if reducer == "native" and (export_reductions or import_reductions):
+            raise InputError("The native reducer has nothing to export or import: choose fire or kira.")
+        if export_reductions and (import_reductions or dry_run):
+            raise InputError("An export of reductions is a run of its own: leave out the import or dry run.")
+        self.export_reductions, self.import_reductions = (
+            Path(folder).expanduser().absolute() if folder else None
+            for folder in (export_reductions, import_reductions)
+        )
+        self.exported: list[Path] = []
         self.generator, self.reducer, self.scheduler = generator, reducer, scheduler
         self.timeout, self.dry_run = timeout, dry_run
         self.jobs = min(jobs or usable_cores(), usable_cores())

@@ -1,0 +1,4 @@
+{# Variables: targets (the indices of each integral to reduce). #}
+{% for integral in targets %}
+{{ "{" if loop.first else " " }}{1,{{ "{" ~ integral | join(",") }}}}{{ "}" if loop.last else "," }}
+{% endfor %}
