@@ -51,6 +51,7 @@ def test_the_tutorial_runs():
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert "$" in names["gamma"]._repr_markdown_()
+    assert names["gamma"].plot()._repr_png_().startswith(b"\x89PNG")
     assert Path("splitting_ns.c").exists()
 
 

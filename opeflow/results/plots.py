@@ -30,10 +30,19 @@ def plot(result: Result, nf: Any = 4, alpha_s: float = 0.2) -> Any:
         from matplotlib.figure import Figure
     except ImportError:
         raise OpeflowError("Plots need matplotlib; install it with `pip install matplotlib`.") from None
+
+    class InlineFigure(Figure):
+        """A notebook shows a plain figure only once pyplot has been set up."""
+
+        def _repr_png_(self) -> bytes:
+            return image(self, "png")
+
     nf = result.provenance.get("evaluated", {}).get("nf", nf)
     entries = list(dict.fromkeys(entry for entry, _, _ in result.cells()))
     columns = min(len(entries), 3)
-    figure = Figure(figsize=(4 * columns, 3.1 * ceil(len(entries) / columns) + 0.3), layout="constrained")
+    figure = InlineFigure(
+        figsize=(4 * columns, 3.1 * ceil(len(entries) / columns) + 0.3), layout="constrained"
+    )
     figure.suptitle(rf"SU(3), $n_f = {rational(nf, 'nf')}$, $\alpha_s = {alpha_s}$")
     for position, entry in enumerate(entries, 1):
         axes = figure.add_subplot(ceil(len(entries) / columns), columns, position)
