@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from opeflow.runtime.resources import resident_memory
 
 SAMPLE_SECONDS = 0.25
-QUIET_SECONDS = 1.0
+QUIET_SECONDS = 0.3
 LOG_SECONDS = 30.0
 
 
