@@ -12,24 +12,24 @@ from opeflow.results.result import Result
 
 @click.command()
 @click.argument("sector")
-@options.together(options.loops, options.n, options.direct, options.xi, options.entries)
+@options.together(options.loops, options.n, options.direct, options.xi, options.entries, options.selections)
 @computation
 def gamma(**arguments: Any) -> Result:
     """Anomalous dimensions.
 
-    SECTOR is ns, singlet, transversity or helicity.
+    SECTOR is ns, singlet, transversity, helicity, or the TOML file of an operator.
     """
     return opeflow.anomalous_dimensions(**arguments)
 
 
 @click.command()
 @click.argument("sector")
-@options.together(options.loops, options.z, options.nf, options.xi, options.entries)
+@options.together(options.loops, options.z, options.nf, options.xi, options.entries, options.selections)
 @computation
 def splitting(**arguments: Any) -> Result:
     """Splitting functions, exact or as numbers.
 
-    SECTOR is ns, singlet, transversity or helicity.
+    SECTOR is ns, singlet, transversity, helicity, or the TOML file of an operator.
     """
     return opeflow.splitting_functions(**arguments)
 
@@ -43,17 +43,21 @@ def splitting(**arguments: Any) -> Result:
 )
 @click.option("--form-factors", is_flag=True, help="Also give the separate form factors.")
 @click.option("--renormalized", is_flag=True, help="Renormalise the matrix element.")
+@click.option(
+    "--diagrams", metavar="LIST", help="Only these diagrams of the highest order, numbered as by draw."
+)
+@options.selections
 @computation
 def ome(**arguments: Any) -> Result:
     """An off-shell operator matrix element.
 
-    OPERATOR is O_ns, O_q, O_g, O_ABC or ZO_g2, and STATE is q, g or c.
+    OPERATOR is O_ns, O_q, O_g, O_ABC, ZO_g2, O_tr, O_ns5, O_q5, O_g5 or a TOML file, and STATE is q, g or c.
     """
     return opeflow.matrix_element(**arguments)
 
 
 @click.command()
-@options.together(options.loops, options.xi)
+@options.together(options.loops, options.xi, options.selections)
 @computation
 def constants(**arguments: Any) -> Result:
     """Z_q, Z_g, Z_c and the beta function."""
@@ -61,7 +65,7 @@ def constants(**arguments: Any) -> Result:
 
 
 @click.command()
-@options.together(options.loops, options.n, options.direct, options.xi, options.entries)
+@options.together(options.loops, options.n, options.direct, options.xi, options.entries, options.selections)
 @computation
 def mixing(**arguments: Any) -> Result:
     """The operators' renormalisation constants."""
@@ -88,4 +92,14 @@ def integral(**arguments: Any) -> Result:
     return opeflow.integral(**arguments)
 
 
-COMMANDS = [gamma, splitting, ome, constants, mixing, diagrams, integral]
+@click.command()
+@click.argument("operator")
+@click.option("--legs", metavar="LIST", required=True, help="Such as q,qbar,g or c,cbar or g,g,g.")
+@options.n
+@computation
+def rule(**arguments: Any) -> Result:
+    """The Feynman rule of an operator, given by its name or its TOML file."""
+    return opeflow.rule(**arguments)
+
+
+COMMANDS = [gamma, splitting, ome, constants, mixing, rule, diagrams, integral]

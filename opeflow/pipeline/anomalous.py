@@ -4,13 +4,16 @@ from collections.abc import Callable
 
 from opeflow.pipeline.evaluation import Cell, Evaluation, Plan
 from opeflow.pipeline.integration import Integrals
+from opeflow.pipeline.operators import Given, is_definition, read_operator
 from opeflow.pipeline.record import Values, result
-from opeflow.pipeline.renormalizer import MissingCounterterm, Renormalizer
-from opeflow.pipeline.request import Moments, Names, Request, Xi, choice, chosen_entries
-from opeflow.renormalization.basis import Constant
+from opeflow.pipeline.renormalizer import MissingCounterterm, Renormalizer, Solution
+from opeflow.pipeline.request import Group, Moments, Names, Request, Xi, choice, chosen_entries
+from opeflow.renormalization.basis import Constant, Entries
+from opeflow.renormalization.defined import entries_of
 from opeflow.renormalization.group import anomalous_dimension
 from opeflow.renormalization.orders import Depth, Orders
-from opeflow.renormalization.sectors import SECTORS, Entries, mixing_constants
+from opeflow.renormalization.scheme import InMScheme, to_m_scheme
+from opeflow.renormalization.sectors import SECTORS, mixing_constants, singlet_basis
 from opeflow.results.result import Result
 from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
@@ -18,23 +21,46 @@ from opeflow.symbolic.expansion import Expansion
 
 
 def anomalous_dimensions(
-    sector: str,
+    sector: Given,
     *,
     loops: int = 1,
     n: Moments = None,
     direct: bool = False,
     xi: Xi = 1,
     entries: Names = None,
+    colour: str | None = None,
+    nf_power: int | None = None,
+    large_nc: bool = False,
+    group: Group = None,
     run: Run | None = None,
 ) -> Result:
     """The anomalous dimensions of a sector through `loops` loops, in closed form or at the moments `n`.
 
-    The sector "ns" has the entries ns+, ns- and nss, and "singlet" has qq, qg, gq, gg and ps.
+    The sector "ns" has the entries ns+, ns- and nss, and "singlet" has qq, qg, gq, gg and ps. The others are
+    "transversity", "helicity", and any operator from `define_operator`, its table of keys or its TOML file.
+
+    `colour` or `nf_power` selects terms. `large_nc` or `group` puts in the invariants of a gauge group.
     """
-    sector = choice("sector", sector, SECTORS)
-    request, known = Request.read(loops, n, direct, xi), SECTORS[sector]()
+    request = Request.read(loops, n, direct, xi).selecting(colour, nf_power, large_nc, group)
+    if is_definition(sector):
+        operator = read_operator(sector)
+        operator.vertices(request.loops + 2)
+        sector, request = operator.name, request.at_spin(operator)
+        known = entries_of(operator, singlet_basis().members if operator.mixes_with else ())
+    else:
+        sector = choice("sector", sector, SECTORS)
+        known = SECTORS[sector]()
     chosen = {name: known[name] for name in chosen_entries(entries, known)}
-    return constants_result("gamma", {"sector": sector}, chosen, anomalous_dimension, request, run)
+    return constants_result("gamma", {"sector": sector}, chosen, _gamma, request, run)
+
+
+def _gamma(constant: Constant, solution: Solution) -> Orders:
+    gamma = anomalous_dimension(_z(constant, solution))
+    return to_m_scheme(gamma, constant, solution.fields) if isinstance(constant, InMScheme) else gamma
+
+
+def _z(constant: Constant, solution: Solution) -> Orders:
+    return solution.z[constant.row, constant.column]
 
 
 def mixing(
@@ -44,16 +70,21 @@ def mixing(
     direct: bool = False,
     xi: Xi = 1,
     entries: Names = None,
+    colour: str | None = None,
+    nf_power: int | None = None,
+    large_nc: bool = False,
+    group: Group = None,
     run: Run | None = None,
 ) -> Result:
     """The operator renormalisation constants Z_ns+, Z_ns-, Z_qq, Z_qg, Z_gq, Z_gg, Z_qA, Z_gA and Z_AA.
 
     Z_AA ends at the last order that is known.
     """
-    request, known = Request.read(loops, n, direct, xi), mixing_constants()
+    request = Request.read(loops, n, direct, xi).selecting(colour, nf_power, large_nc, group)
+    known = mixing_constants()
     chosen = {name: known[name] for name in chosen_entries(entries, known)}
     try:
-        return constants_result("mixing", {}, chosen, list, request, run)
+        return constants_result("mixing", {}, chosen, _z, request, run)
     except MissingCounterterm as error:
         raise InputError(
             f"{str(error).removesuffix('.')}, or choose other constants with --entries."
@@ -64,16 +95,18 @@ def constants_result(
     command: str,
     options: dict[str, str],
     entries: Entries,
-    derive: Callable[[Orders], Orders],
+    derive: Callable[[Constant, Solution], Orders],
     request: Request,
     run: Run | None,
 ) -> Result:
     """Entries that are sums of what `derive` makes of single renormalisation constants."""
     firsts = {name: max(constant.basis.first_n for _, constant in terms) for name, terms in entries.items()}
-    request.require_moments(firsts.values(), ", ".join(entries))
+    below = {name: n for name, terms in entries.items() for _, c in terms if (n := c.basis.continued_to)}
+    lowest = firsts | below
+    request.require_moments(lowest.values(), ", ".join(entries))
     if request.direct:
-        entries = {name: terms for name, terms in entries.items() if request.moments_from(firsts[name])}
-    depth = Depth(request.loops, request.feynman)
+        entries = {name: terms for name, terms in entries.items() if request.moments_from(lowest[name])}
+    depth = request.depth()
     constants = [constant for terms in entries.values() for _, constant in terms]
     wanted = [constant for constant in constants if _last_order(constant, depth) == depth.loops]
     renormalizer = Renormalizer([constant.basis for constant in constants], wanted, depth)
@@ -83,7 +116,7 @@ def constants_result(
             solutions, found = renormalizer.solve(integrals, run.checked), {}
             for name, terms in entries.items():
                 ns = integrals.sample.moments_from(firsts[name])
-                parts = [(factor, derive(solutions[c.basis].z[c.row, c.column])) for factor, c in terms]
+                parts = [(factor, derive(c, solutions[c.basis])) for factor, c in terms]
                 for loops in range(1, min(_last_order(c, depth) for _, c in terms) + 1):
                     first, *others = (orders[loops].at(ns) * factor for factor, orders in parts)
                     total = sum(others, first).truncated(0)
@@ -91,9 +124,8 @@ def constants_result(
             return found
 
         weight = 2 * depth.loops - 1
-        plan = Plan(
-            (command, entries), depth, renormalizer.needs(), cells, weight, renormalizer.checked_moments
-        )
+        checked = (*renormalizer.checked_moments, *(firsts[name] for name in below if name in entries))
+        plan = Plan((command, entries), depth, renormalizer.needs(), cells, weight, checked, below)
         evaluation = Evaluation(plan, request, run)
         return evaluation.lifted() if request.direct else evaluation.fitted()
 

@@ -13,6 +13,7 @@ from typing import Annotated, Any, NoReturn
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 from opeflow.pipeline.documents import Document, Location, normal_key, suggestion
+from opeflow.pipeline.operators import is_definition
 from opeflow.results.exports import FORMATS
 from opeflow.results.loading import load
 from opeflow.results.numbers import byte_count
@@ -27,6 +28,7 @@ COMMANDS = {
     "ome": "opeflow.matrix_element",
     "constants": "opeflow.constants",
     "mixing": "opeflow.mixing",
+    "rule": "opeflow.rule",
     "diagrams": "opeflow.diagram_counts",
     "integral": "opeflow.integral",
     "convert": "opeflow.pipeline.saved.convert",
@@ -168,7 +170,14 @@ def _computation(
     if isinstance(arguments.get("file"), str):
         arguments["file"] = _locate(Path(document.name), arguments["file"])
 
-    subject = [command, *(str(arguments[key]) for key in ("sector", "operator", "state") if key in arguments)]
+    for key in ("sector", "operator"):
+        if isinstance(arguments.get(key), str) and is_definition(arguments[key]):
+            arguments[key] = _locate(Path(document.name), arguments[key])
+
+    subject = [
+        command,
+        *(_title(arguments[key]) for key in ("sector", "operator", "state") if key in arguments),
+    ]
     name = re.sub(r"[^\w+-]+", "-", given.name or "-".join(subject).lower()).strip("-")[:60] or command
     if given.name and name.lower() in taken:
         raise document.error((*location, "name"), f"the name {name} is taken; give each computation its own")
@@ -184,6 +193,13 @@ def _computation(
     except DryRunStop:
         pass
     return computation
+
+
+def _title(subject: object) -> str:
+    """An operator's table or file is known by its name."""
+    if isinstance(subject, dict):
+        return str(next((value for key, value in subject.items() if normal_key(key) == "name"), ""))
+    return subject.stem if isinstance(subject, Path) else str(subject)
 
 
 def _function(command: str) -> Callable[..., Result]:

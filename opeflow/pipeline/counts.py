@@ -2,17 +2,17 @@
 
 from opeflow.amplitudes.build import diagrams_of
 from opeflow.pipeline.elements import read_element
+from opeflow.pipeline.operators import Given
 from opeflow.pipeline.record import Values, result
 from opeflow.pipeline.request import integer
 from opeflow.results.result import Result
 from opeflow.runtime.run import Run
 from opeflow.theory.element import MatrixElement
-from opeflow.theory.operators import Operator
 
 MAX_LOOPS = 4
 
 
-def diagram_counts(operator: str | Operator, state: str, *, loops: int = 1, run: Run | None = None) -> Result:
+def diagram_counts(operator: Given, state: str, *, loops: int = 1, run: Run | None = None) -> Result:
     """The count of diagrams at each order, and their weight: the sum of signed symmetry factors."""
     loops = integer("The number of loops", loops, 1, MAX_LOOPS)
     found, state = read_element(operator, state, loops)

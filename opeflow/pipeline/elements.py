@@ -5,9 +5,19 @@ from functools import partial
 
 from opeflow.pipeline.evaluation import Cell, Evaluation, Plan
 from opeflow.pipeline.integration import Integrals
+from opeflow.pipeline.operators import Given, read_operator
 from opeflow.pipeline.record import Values, result
 from opeflow.pipeline.renormalizer import Renormalizer
-from opeflow.pipeline.request import MAX_EPS_ORDER, Moments, Request, Xi, choice, integer
+from opeflow.pipeline.request import (
+    MAX_EPS_ORDER,
+    Group,
+    Moments,
+    Request,
+    Xi,
+    choice,
+    diagram_numbers,
+    integer,
+)
 from opeflow.renormalization.basis import Constant
 from opeflow.renormalization.mixing import Renormalized
 from opeflow.renormalization.orders import Depth
@@ -16,10 +26,10 @@ from opeflow.results.result import Result
 from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
-from opeflow.theory import builtin
 from opeflow.theory.element import MatrixElement
 from opeflow.theory.operators import Operator
 from opeflow.theory.projector import STATES
+from opeflow.theory.selection import Selection
 
 MAX_WEIGHT = 7
 """The highest weight 2 loops + eps_order of a closed form."""
@@ -28,10 +38,9 @@ MAX_WEIGHT = 7
 _LIFTED_N = 30
 
 
-def read_element(operator: str | Operator, state: str, loops: int) -> tuple[Operator, str]:
+def read_element(operator: Given, state: str, loops: int) -> tuple[Operator, str]:
     """The operator and the state that are meant, if there is such an element at this order."""
-    if not isinstance(operator, Operator):
-        operator = builtin.operator(choice("operator", operator, builtin.NAMES))
+    operator = read_operator(operator)
     state = choice("state", state, STATES)
     if operator.singlet_parity is None and state != "q":
         raise InputError(f"The non-singlet operator {operator.name} has elements between quarks only; use q.")
@@ -41,7 +50,7 @@ def read_element(operator: str | Operator, state: str, loops: int) -> tuple[Oper
 
 
 def matrix_element(
-    operator: str | Operator,
+    operator: Given,
     state: str,
     *,
     loops: int = 1,
@@ -51,30 +60,39 @@ def matrix_element(
     eps_order: int = 0,
     form_factors: bool = False,
     renormalized: bool = False,
+    diagrams: Moments = None,
+    colour: str | None = None,
+    nf_power: int | None = None,
+    large_nc: bool = False,
+    group: Group = None,
     run: Run | None = None,
 ) -> Result:
     """The element F of an operator between quarks (q), gluons (g) or ghosts (c), from tree level on.
 
     At l loops it is given through eps^(eps_order + loops - l). `form_factors` adds the coefficient of each
-    Lorentz structure.
+    Lorentz structure. `diagrams` are numbers of diagrams with `loops` loops, whose sum is then given alone.
+    The other selections are those of `anomalous_dimensions`.
     """
-    request = Request.read(loops, n, direct, xi, fewest_loops=0)
+    request = Request.read(loops, n, direct, xi, fewest_loops=0).selecting(colour, nf_power, large_nc, group)
     operator, state = read_element(operator, state, request.loops)
+    request, numbers = request.at_spin(operator), None if diagrams is None else diagram_numbers(diagrams)
+    if numbers and renormalized:
+        raise InputError("Single diagrams cannot be renormalised; leave out --diagrams or --renormalized.")
     eps_order = integer("The order in eps", eps_order, 0 if renormalized else -request.loops, MAX_EPS_ORDER)
-    depth = Depth(request.loops, request.feynman, eps_order)
+    depth = request.depth(eps_order)
     weight = max(2 * depth.loops + eps_order, 1)
     if request.ns is None and weight > MAX_WEIGHT:
         raise InputError(
             f"Closed forms stop at weight 2 loops + eps_order = {MAX_WEIGHT}; lower --eps-order, or give --n."
         )
-    firsts = [2 - parity for parity in MatrixElement(operator, state).parities]
+    firsts = [operator.first_n(parity) for parity in MatrixElement(operator, state).parities]
     request.require_moments(firsts, f"{operator.name} in the state {state}")
-    lifted = request.ns is not None and (direct or request.ns[-1] <= _LIFTED_N or weight > MAX_WEIGHT)
+    lifted = request.ns is not None and (request.direct or request.ns[-1] <= _LIFTED_N or weight > MAX_WEIGHT)
     firsts = [first for first in firsts if not lifted or request.moments_from(first)]
     names = ["F"] + [
         p.name for p in operator.projectors if form_factors and p.state == state and p.name != "F"
     ]
-    planner = _renormalized if renormalized and depth.loops else _bare
+    planner = _renormalized if renormalized and depth.loops else partial(_bare, Selection(diagrams=numbers))
     plan = planner(operator, state, names, firsts, depth, weight)
 
     def compute(run: Run) -> Values:
@@ -83,17 +101,24 @@ def matrix_element(
 
     options = {"operator": operator.name, "state": state, **request.options(), "eps_order": eps_order}
     options |= {"form_factors": bool(form_factors), "renormalized": bool(renormalized)}
+    options |= {"diagrams": numbers} if numbers else {}
     return result("ome", options, operator, compute, run)
 
 
 def _bare(
-    operator: Operator, state: str, names: list[str], firsts: list[int], depth: Depth, weight: int
+    selection: Selection,
+    operator: Operator,
+    state: str,
+    names: list[str],
+    firsts: list[int],
+    depth: Depth,
+    weight: int,
 ) -> Callable[[Run], Plan]:
     gauge_order = 0 if depth.feynman else None
     elements = {
-        Cell(name, loops, first): ((1, MatrixElement(operator, state, name, loops, gauge_order)),)
+        Cell(name, loops, first): ((1, MatrixElement(operator, state, name, loops, gauge_order, selection)),)
         for name in names
-        for loops in range(depth.loops + 1)
+        for loops in range(depth.loops if selection.diagrams else 0, depth.loops + 1)
         for first in firsts
     }
 
@@ -105,7 +130,7 @@ def _bare(
         }
 
     needs = [(element, cell.first_n % 2) for cell, element in elements.items()]
-    return lambda run: Plan(("bare", operator, state, names, firsts), depth, needs, cells, weight)
+    return lambda run: Plan(("bare", operator, state, names, firsts, selection), depth, needs, cells, weight)
 
 
 def _renormalized(

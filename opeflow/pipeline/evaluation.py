@@ -1,10 +1,11 @@
 """From quantities modulo a prime to the exact values that were asked for."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from opeflow.pipeline.continuation import continued
 from opeflow.pipeline.integration import Integrals, Integrator, Sample
 from opeflow.pipeline.record import Values, remembered
 from opeflow.pipeline.request import Request
@@ -34,7 +35,8 @@ class Plan:
     """What to integrate, and the algebra that turns it into the cells of a result.
 
     `subject` and `depth` tell the plan from all others in the cache. `checked_moments` are those that the
-    algebra's own checks look at. `weight` is that of the harmonic sums to be expected.
+    algebra's own checks look at. `weight` is that of the harmonic sums to be expected. `continued`
+    gives entries one more moment, below their first, by analytic continuation.
     """
 
     subject: object
@@ -43,6 +45,7 @@ class Plan:
     cells: Callable[[Integrals], Mapping[Cell, Expansion]]
     weight: int
     checked_moments: tuple[int, ...] = ()
+    continued: Mapping[str, int] = field(default_factory=dict)
 
 
 class Evaluation:
@@ -56,7 +59,9 @@ class Evaluation:
     def _cells(self, sample: Sample) -> Mapping[Cell, Expansion]:
         integrals = self.integrator(sample)
         with self.run.stage("renormalisation"):
-            return self.plan.cells(integrals)
+            return {
+                cell: self.plan.depth.shown(series) for cell, series in self.plan.cells(integrals).items()
+            }
 
     def lifted(self) -> Values:
         """The requested moments, each lifted on its own."""
@@ -97,14 +102,25 @@ class Evaluation:
     def _text(self, formula: Formula) -> str:
         return formula.in_gauge(self.request.xi).text()
 
+    def _continued(self) -> dict[Cell, dict[int, Formula]]:
+        wanted = {entry: n for entry, n in self.plan.continued.items() if n in (self.request.ns or ())}
+        forms = self._closed_forms() if wanted else {}
+        return {
+            cell: {wanted[cell.entry]: continued(form.formula, wanted[cell.entry])}
+            for cell, form in forms.items()
+            if cell.entry in wanted
+        }
+
     def _listed(self, moments: Mapping[Cell, Mapping[int, Formula]]) -> Values:
         values: dict[str, dict[int, dict[int, str]]] = {}
-        for cell, formulas in moments.items():
-            if formulas:
+        below = self._continued()
+        for cell, computed in moments.items():
+            if formulas := {**computed, **below.get(cell, {})}:
                 orders = values.setdefault(cell.entry, {})
                 texts = orders.get(cell.loops, {}) | {n: self._text(f) for n, f in formulas.items()}
                 orders[cell.loops] = dict(sorted(texts.items()))
-        return Values(values)
+        notes = {cell.entry: min(formulas) for cell, formulas in below.items()}
+        return Values(values, {"continued_from_closed_form": notes} if notes else {})
 
     def _for_all_n(self, forms: Mapping[Cell, ClosedForm]) -> Values:
         formulas: dict[tuple[str, int], dict[int, Formula]] = {}

@@ -6,6 +6,7 @@ from opeflow.amplitudes.build import diagrams_of
 from opeflow.diagrams.drawing import Sheet
 from opeflow.pipeline.counts import MAX_LOOPS
 from opeflow.pipeline.elements import read_element
+from opeflow.pipeline.operators import Given
 from opeflow.pipeline.request import integer
 from opeflow.renormalization.sectors import SECTORS, mixing_constants
 from opeflow.results.result import Result
@@ -16,7 +17,7 @@ from opeflow.theory.operators import Operator
 from opeflow.theory.projector import STATES
 
 
-def draw(operator: str | Operator, state: str, *, loops: int = 1, run: Run | None = None) -> Sheet:
+def draw(operator: Given, state: str, *, loops: int = 1, run: Run | None = None) -> Sheet:
     """The diagrams with exactly `loops` loops. `sheet[k]` is number k alone, counted from 1."""
     loops = integer("The number of loops", loops, 0, MAX_LOOPS)
     operator, state = read_element(operator, state, loops)

@@ -1,22 +1,27 @@
 """The options that the computations share, checked before any work is done."""
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
 from opeflow.moments.propagators import MAX_LOOPS
+from opeflow.renormalization.orders import Depth
 from opeflow.runtime.errors import InputError
+from opeflow.theory.colours import Colours, read_colours
+from opeflow.theory.operators import Operator
 
 MAX_N = 1000
 MAX_DIRECT_N = 100
 MAX_EPS_ORDER = 6
+MAX_DIAGRAMS = 100_000
 
 Moments = int | str | Iterable[int] | None
 Xi = int | float | str | Fraction
 Names = str | Iterable[str] | None
+Group = str | Mapping[str, object] | None
 
 _SYNONYMS = {"quark": "q", "gluon": "g", "ghost": "c", "nonsinglet": "ns"}
 
@@ -29,6 +34,8 @@ class Request:
     ns: tuple[int, ...] | None = None
     direct: bool = False
     xi: Fraction | None = Fraction(1)
+    colours: Colours = field(default_factory=Colours)
+    selections: Mapping[str, Any] = field(default_factory=dict)
 
     @staticmethod
     def read(
@@ -43,6 +50,25 @@ class Request:
                 f"The direct route stops at n = {MAX_DIRECT_N}; leave out --direct for higher n."
             )
         return Request(loops, ns, bool(direct), _gauge(xi))
+
+    def selecting(self, colour: str | None, nf_power: int | None, large_nc: bool, group: Group) -> "Request":
+        if nf_power is not None:
+            nf_power = integer("The power of nf", nf_power, 0, self.loops)
+        colours = read_colours(self.loops, colour, nf_power, bool(large_nc), group)
+        given = {"colour": colour, "nf_power": nf_power, "large_nc": bool(large_nc) or None, "group": group}
+        selections = {k: v if isinstance(v, int) else str(v) for k, v in given.items() if v is not None}
+        return replace(self, colours=colours, selections=selections)
+
+    def at_spin(self, operator: Operator) -> "Request":
+        """Rules that hold at one n give that moment, by the direct route."""
+        if operator.spin is None:
+            return self
+        if self.ns not in (None, (operator.spin,)):
+            raise InputError(f"{operator.name} is defined at n = {operator.spin} only; leave out --n.")
+        return replace(self, ns=(operator.spin,), direct=True)
+
+    def depth(self, eps_order: int = -1) -> Depth:
+        return Depth(self.loops, self.feynman, eps_order, self.colours)
 
     @property
     def feynman(self) -> bool:
@@ -63,7 +89,7 @@ class Request:
 
     def options(self) -> dict[str, Any]:
         xi = "general" if self.xi is None else str(self.xi)
-        return {"loops": self.loops, "n": self.ns, "direct": self.direct, "xi": xi}
+        return {"loops": self.loops, "n": self.ns, "direct": self.direct, "xi": xi, **self.selections}
 
 
 def integer(name: str, value: object, lowest: int, highest: int, reason: str = "") -> int:
@@ -79,7 +105,15 @@ def loop_order(given: object, lowest: int = 1) -> int:
     return integer("The number of loops", given, lowest, MAX_LOOPS, ", where the known master integrals end")
 
 
+def diagram_numbers(given: object) -> tuple[int, ...]:
+    return _numbers(given, "A diagram's number", 1, MAX_DIAGRAMS, "diagrams")
+
+
 def _moments(given: object) -> tuple[int, ...]:
+    return _numbers(given, "A moment n", 0, MAX_N, "moments n")
+
+
+def _numbers(given: object, item_name: str, lowest: int, highest: int, name: str) -> tuple[int, ...]:
     if isinstance(given, str):
         items: Iterable[object] = re.findall(r"[^\s,;]+", re.sub(r"\s*\.\.\s*", "..", given[:100_000]))
     else:
@@ -87,12 +121,12 @@ def _moments(given: object) -> tuple[int, ...]:
     ns: set[int] = set()
     for item in items:
         ends = item.split("..", 1) if isinstance(item, str) else [item]
-        bounds = [integer("A moment n", end, 0, MAX_N, ", as in 2,4,6 or 2..12") for end in ends]
+        bounds = [integer(item_name, end, lowest, highest, ", as in 2,4,6 or 2..12") for end in ends]
         if bounds[0] > bounds[-1]:
-            raise InputError(f"The range {item} of n is empty; put the lower end first.")
+            raise InputError(f"The range {item} of {name} is empty; put the lower end first.")
         ns.update(range(bounds[0], bounds[-1] + 1))
     if not ns:
-        raise InputError("The list of moments n is empty; write it as 2,4,6 or 2..12.")
+        raise InputError(f"The list of {name} is empty; write it as 2,4,6 or 2..12.")
     return tuple(sorted(ns))
 
 

@@ -1,5 +1,6 @@
 """Sets of operators that mix under renormalisation, as data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,11 +51,15 @@ class Conservation(NamedTuple):
 
 @dataclass(frozen=True)
 class Basis:
-    """Operators that mix at n = first_n, first_n + 2, and so on. Probes use the projector "F"."""
+    """Operators that mix at n = first_n, first_n + 2, and so on. Probes use the projector "F".
+
+    At n = `continued_to` some member is missing, and anomalous dimensions are continued from the higher n.
+    """
 
     members: tuple[Member, ...]
     first_n: int
     conservation: Conservation | None = None
+    continued_to: int | None = None
 
     def __getitem__(self, label: str) -> Member:
         return next(member for member in self.members if member.label == label)
@@ -77,3 +82,7 @@ class Constant(NamedTuple):
     basis: Basis
     row: str
     column: str
+
+
+Entries = Mapping[str, tuple[tuple[int, Constant], ...]]
+"""Each entry of a result, as a sum of multiples of renormalisation constants."""

@@ -1,11 +1,12 @@
 """Power series in a_s whose coefficients are Laurent series in eps."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from opeflow.runtime.errors import CheckError
 from opeflow.symbolic.expansion import Expansion
+from opeflow.theory.colours import Colours
 from opeflow.theory.element import MatrixElement
 
 Orders = list[Expansion]
@@ -26,6 +27,7 @@ class Depth:
     loops: int
     feynman: bool
     eps_order: int = -1
+    colours: Colours = field(default_factory=Colours)
 
     def eps(self, loops: int) -> int:
         return self.eps_order + self.loops - loops
@@ -34,12 +36,21 @@ class Depth:
         return self.loops - loops if self.feynman else None
 
     def kept(self, series: Expansion, loops: int) -> Expansion:
-        """Without the powers of 1 - xi that are incomplete at this order."""
+        """Without the powers of 1 - xi and the colour factors that are incomplete at this order."""
         highest = self.gauge(loops)
-        if highest is None:
-            return series
-        terms = {key: v for key, v in series.terms.items() if dict(key[1]).get("gauge", 0) <= highest}
+        terms = {
+            key: values
+            for key, values in series.terms.items()
+            if (highest is None or dict(key[1]).get("gauge", 0) <= highest)
+            and self.colours.needs(key[1], loops)
+        }
         return replace(series, terms=terms)
+
+    def shown(self, series: Expansion) -> Expansion:
+        """Only the colour factors that were asked for."""
+        return replace(
+            series, terms={key: v for key, v in series.terms.items() if self.colours.shows(key[1])}
+        )
 
     def in_final_gauge(self, series: Expansion) -> Expansion:
         return series.by_power("gauge")[0] if self.feynman else series

@@ -1,15 +1,14 @@
 """The unpolarised operators' bases, and the names of their anomalous dimensions and constants."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 
-from opeflow.renormalization.basis import Basis, Conservation, Constant, Member
+from opeflow.renormalization.basis import Basis, Conservation, Constant, Entries, Member
+from opeflow.renormalization.defined import basis_of
+from opeflow.renormalization.spin import helicity, helicity_basis, transversity
 from opeflow.runtime.errors import InputError
-from opeflow.theory.builtin import operator
+from opeflow.theory.builtin import NAMES, operator
 from opeflow.theory.operators import Operator
-
-Entries = Mapping[str, tuple[tuple[int, Constant], ...]]
-"""Each entry of a result, as a sum of multiples of renormalisation constants."""
 
 _QUARK = (("q", 1),)
 _QUARK_NUMBER = Conservation("quark number is conserved", 1)
@@ -40,6 +39,12 @@ def singlet_basis() -> Basis:
 
 def own_constant(of: Operator, parity: int) -> Constant:
     """The diagonal constant of an operator, in the basis that it mixes with at this parity."""
+    if of.name in ("O_q5", "O_g5"):
+        return Constant(helicity_basis(parity), of.label, of.label)
+    if of.name not in NAMES:
+        return Constant(
+            basis_of(of, parity, singlet_basis().members if of.mixes_with else ()), of.label, of.label
+        )
     if parity != of.singlet_parity:
         return alone(of, parity)
     labels = [member.label for member in singlet_basis().members if member.operator == of]
@@ -64,4 +69,9 @@ def mixing_constants() -> Entries:
     return entries | {f"Z_{name}": ((1, Constant(singlet_basis(), name[0], name[1])),) for name in names}
 
 
-SECTORS: dict[str, Callable[[], Entries]] = {"ns": non_singlet, "singlet": singlet}
+SECTORS: dict[str, Callable[[], Entries]] = {
+    "ns": non_singlet,
+    "singlet": singlet,
+    "transversity": transversity,
+    "helicity": helicity,
+}

@@ -47,6 +47,9 @@ class _Printer(StrPrinter):
         self.symbols.add(name := _name(symbol.name))
         return name
 
+    def _print_ImaginaryUnit(self, unit: sympy.Expr) -> str:
+        return "i_"
+
     def _print_Float(self, number: sympy.Float) -> str:
         return str(sympy.Rational(str(number)))
 

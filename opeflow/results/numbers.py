@@ -9,7 +9,14 @@ from flint import fmpq
 
 from opeflow.runtime.errors import InputError
 
-QCD = {"ca": fmpq(3), "cf": fmpq(4, 3), "tf": fmpq(1, 2), "dabc2_nc": fmpq(5, 18), "dabc2_na": fmpq(5, 48)}
+QCD = {
+    "nc": fmpq(3),
+    "ca": fmpq(3),
+    "cf": fmpq(4, 3),
+    "tf": fmpq(1, 2),
+    "dabc2_nc": fmpq(5, 18),
+    "dabc2_na": fmpq(5, 48),
+}
 MAX_POINTS = 100_000
 MAX_MOMENT = 10_000
 

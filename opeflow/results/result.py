@@ -62,9 +62,9 @@ class Result:
         if not isinstance(cell, str):
             return cell
         if (entry, loops, point) not in self._parsed:
-            from opeflow.symbolic.parser import parse
+            from opeflow.symbolic.parser import parse, parse_rule
 
-            self._parsed[entry, loops, point] = parse(cell)
+            self._parsed[entry, loops, point] = (parse_rule if entry == "rule" else parse)(cell)
         return self._parsed[entry, loops, point]
 
     @cached_property

@@ -17,6 +17,22 @@ MAX_POWER_BITS = 4_000_000
 """The size that the powers and explicit sums of one expression may add to its numbers."""
 
 FUNCTIONS: Mapping[str, Callable[..., Any]] = {"S": S, "Sg": Sg, "H": H, "Plus": Plus, "Delta": Delta}
+RULE_FUNCTIONS = (
+    "De",
+    "pe",
+    "ee",
+    "pp",
+    "dot",
+    "slash",
+    "epsilon",
+    "T",
+    "delta",
+    "f",
+    "ff",
+    "fff",
+    "dA",
+    "Sum0",
+)
 
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
@@ -36,6 +52,12 @@ def parse(text: str, functions: Mapping[str, Callable[..., Any]] = FUNCTIONS) ->
     if parser.kind != "end":
         parser.fail("an operator is missing, or a bracket is not open")
     return value
+
+
+def parse_rule(text: str) -> sympy.Expr:
+    """Read a Feynman rule. Its tensors and sums stay unevaluated functions, and I is the imaginary unit."""
+    tensors = {name: sympy.Function(name) for name in RULE_FUNCTIONS}
+    return parse(text, {**FUNCTIONS, **tensors}).xreplace({sympy.Symbol("I"): sympy.I})
 
 
 def _bits(value: sympy.Basic) -> int:

@@ -53,8 +53,8 @@ def check_bose_symmetry(operator: Operator, fields: tuple[str, ...]) -> None:
         for leg in gluons[1:]:
             if not vanishes(value, term_values(rule, n, _swapped(point, leg - 1, leg))):
                 raise InputError(
-                    f"The vertex {','.join(fields)} of {operator.name} lacks Bose symmetry in the legs {leg - 1} "
-                    f"and {leg} at n = {n}; check its rule and the operator's parity."
+                    f"The vertex {','.join(fields)} of {operator.name} lacks Bose symmetry in the legs "
+                    f"{leg - 1} and {leg} at n = {n}; check its rule and the operator's parity."
                 )
 
 
@@ -90,7 +90,7 @@ def check_parities(operator: Operator) -> None:
         ]
         if all(map(vanishes, values)):
             raise InputError(
-                f"{operator.name} vanishes at {'odd' if n % 2 else 'even'} n; check its formulas and its parity."
+                f"{operator.name} vanishes at {'odd' if n % 2 else 'even'} n; check its formula and parity."
             )
 
 

@@ -31,7 +31,8 @@ def read_fields(given: str | Sequence[str]) -> tuple[str, ...]:
             raise InputError(f"The field {field!r:.40} is unknown; use {', '.join(_DIMENSIONS)}.")
     if fields[:2] not in (("q", "qbar"), ("c", "cbar"), ("g", "g")) or set(fields[2:]) - {"g"}:
         raise InputError(
-            f"There is no vertex with the legs {','.join(fields):.60}; list q,qbar or c,cbar or g,g and then gluons."
+            f"There is no vertex with the legs {','.join(fields):.60}; "
+            "list q,qbar or c,cbar or g,g and then gluons."
         )
     return fields
 
@@ -100,7 +101,8 @@ def check_formula(
         labels = Counter(label for name, *labels in monomial if name in ("T", "f", "dA") for label in labels)
         if Counter({label: k for label, k in labels.items() if label.isdigit() or k != 2}) != adjoint:
             raise InputError(
-                f"{what} has wrong colour indices; each term needs each gluon or ghost leg once, and others twice."
+                f"{what} has wrong colour indices; "
+                "each term needs each gluon or ghost leg once, and others twice."
             )
 
 
@@ -118,7 +120,8 @@ def check_dimension(what: str, rule: Rule, spin: int | None) -> None:
             twist = momenta - term.degree + sum(_DIMENSIONS[field] for field in rule.fields)
             if twist != 2:
                 raise InputError(
-                    f"{what} has a term of mass dimension n + {twist}; twist two needs n + 2, so check its momenta."
+                    f"{what} has a term of mass dimension n + {twist}; "
+                    "twist two needs n + 2, so check its momenta."
                 )
 
 
