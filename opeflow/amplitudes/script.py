@@ -36,15 +36,15 @@ def graph_kinematics(diagram: Diagram) -> Kinematics:
     )
 
 
-def _slots(diagram: Diagram, kinematics: Kinematics) -> list[tuple[Slot, ...]]:
-    """The external legs have the numbers 1 and 2, and then each edge has one for each end."""
+def leg_slots(diagram: Diagram, kinematics: Kinematics) -> list[tuple[Slot, ...]]:
+    """The external legs have the numbers 1, 2, ..., and then each edge has one for each end."""
 
     def slot(leg: Leg, vertex: int) -> Slot:
         sign, name = kinematics.vector(leg.momentum)
         if leg.edge is None:
             number = 1 + (leg.external or 0)
         else:
-            number = 3 + 2 * leg.edge + (diagram.edges[leg.edge].target == vertex)
+            number = len(diagram.legs) + 1 + 2 * leg.edge + (diagram.edges[leg.edge].target == vertex)
         return leg.field, number, name if sign > 0 else f"-{name}"
 
     return [tuple(slot(leg, i) for leg in vertex.legs) for i, vertex in enumerate(diagram.vertices)]
@@ -55,7 +55,7 @@ def _arguments(slot: Slot) -> str:
     return {"q": "i{0},{1}", "c": "a{0},{1}", "g": "a{0},m{0},{1}"}[field[0]].format(number, momentum)
 
 
-def _factors(diagram: Diagram, slots: list[tuple[Slot, ...]], steps: list[int], plain: bool) -> list[str]:
+def rule_factors(diagram: Diagram, slots: list[tuple[Slot, ...]], steps: list[int], plain: bool) -> list[str]:
     """A gluon propagator is contracted along with its later vertex, or at once if it is a plain metric."""
     factors, ends = [], {}
     for vertex, legs, step in zip(diagram.vertices, slots, steps, strict=True):
@@ -66,14 +66,14 @@ def _factors(diagram: Diagram, slots: list[tuple[Slot, ...]], steps: list[int], 
     for edge in range(len(diagram.edges)):
         # The first end is where the fermion arrives: "q" < "qbar" and "c" < "cbar".
         ((field, head, momentum), first), ((_, tail, _), second) = sorted(
-            [ends[3 + 2 * edge], ends[4 + 2 * edge]]
+            ends[len(diagram.legs) + 2 * edge + end] for end in (1, 2)
         )
         indices = {"q": "i{0},i{1}", "c": "a{0},a{1}", "g": "a{0},m{0},a{1},m{1}"}[field].format(head, tail)
         factors.append(f"D{field}({0 if plain else max(first, second)},{indices},{momentum})")
     return factors
 
 
-class _Insertions:
+class Insertions:
     """Numbers the operator's placements on a graph, its Lorentz structures and its linear propagators."""
 
     def __init__(self, operator: Operator, parities: tuple[int, ...]) -> None:
@@ -131,15 +131,15 @@ def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
     graph, operator = diagrams[0], element.operator
     kinematics = graph_kinematics(graph)
     steps = _steps(element, graph)
-    insertions = None if operator is None else _Insertions(operator, element.parities)
+    insertions = None if operator is None else Insertions(operator, element.parities)
     terms = []
     for diagram in diagrams:
-        slots = _slots(diagram, kinematics)
+        slots = leg_slots(diagram, kinematics)
         factors = [f"({diagram.weight})", *["nf"] * len(quark_lines(diagram)[1])]
         factors.append(
             f"operator({insertions.place(slots[0], diagram.vertices[0].legs)})" if insertions else "linear(1)"
         )
-        terms.append("*".join(factors + _factors(diagram, slots, steps, element.gauge_order == 0)))
+        terms.append("*".join(factors + rule_factors(diagram, slots, steps, element.gauge_order == 0)))
     linear = tuple(insertions.linear) if insertions else ((),)
     names = {**_fixed_names(operator), "p": "p", "e1": "m1", "e2": "m2"}
     data = {
