@@ -13,19 +13,18 @@ Indices = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Family:
-    """The denominators q^2 for q in `quadratic`, and then offset - Delta.q for q in `linear`.
+    """The denominators q^2 for q in `quadratic`, and then 1 - Delta.q for q in `linear`.
 
     Together they span all scalar products of the loop momenta with each other, with p and with Delta.
-    Kinematics are those of an Integrand. With offset 0 the linear ones serve as numerators only.
+    Kinematics are those of an Integrand. A family of plain propagator integrals has no linear ones.
     """
 
     quadratic: tuple[Momentum, ...]
     linear: tuple[Momentum, ...]
-    offset: int = 1
 
     @property
     def loops(self) -> int:
-        return len(self.linear)
+        return len(self.quadratic[0]) - 1 if self.quadratic else 0
 
     @property
     def size(self) -> int:

@@ -44,7 +44,7 @@ _Frame = tuple[int, frozenset[Momentum]]
 
 
 @lru_cache(maxsize=16)
-def place(topologies: frozenset[Topology], offset: int = 1) -> dict[Topology, Placement]:
+def place(topologies: frozenset[Topology], with_delta: bool = True) -> dict[Topology, Placement]:
     """A placement of each topology. The hardest found new families, and the others join them."""
     ordered = sorted(topologies, key=lambda t: (-len(t.linear), -len(t.lines), t))
     graphs = sorted({t.lines for t in ordered}, key=lambda lines: (-len(lines), lines))
@@ -55,7 +55,7 @@ def place(topologies: frozenset[Topology], offset: int = 1) -> dict[Topology, Pl
     placements = {}
     for (number, linear), members in _cover(images):
         basis = bases[number]
-        family = Family(basis, _complete_linear(linear, len(basis[0]) - 1), offset)
+        family = Family(basis, _complete_linear(linear, len(basis[0]) - 1) if with_delta else ())
         taken: set[int] = set()
         for topology in members:
             options = [

@@ -19,13 +19,14 @@ class FamilyRing:
         generators = self.context.gens()
         self.denominators = generators[: family.size]
         self.x, self.eps, *self.symbols = generators[family.size :]
+        self.units = [tuple(int(i == j) for j in range(family.loops + 1)) for i in range(family.loops + 1)]
         self.zero = self.context.constant(0)
 
         rests = [
-            family.offset - z - q[-1] * self.x
+            1 - z - q[-1] * self.x
             for q, z in zip(family.linear, self.denominators[len(family.quadratic) :], strict=True)
         ]
-        inverse = fmpq_mat([list(q[:-1]) for q in family.linear]).inv().tolist() if family.loops else []
+        inverse = fmpq_mat([list(q[:-1]) for q in family.linear]).inv().tolist() if family.linear else []
         self._deltas = [*(self._combine(row, rests) for row in inverse), self.x]
 
     def dot(self, a: Momentum, b: Momentum) -> fmpq_mpoly:

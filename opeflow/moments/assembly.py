@@ -25,13 +25,13 @@ def family_moments(
     zero = Expansion(prime, ns, {}, eps_order)
     totals = [zero] * len(denominators)
     signs = np.array([(-1) ** n for n in ns])
-    poles = max(int(np.flatnonzero(denominator)[0]) for denominator in denominators)
+    poles = max(next(k for k, c in enumerate(denominator) if c) for denominator in denominators)
     for constant, vectors in Solution(equations).series(eps_order + poles, last):
         order = eps_order - constant.valuation
         parts: dict[int, list[tuple[Key, Residues]]] = defaultdict(list)
         for vector, undivided in vectors.items():
             label = labels[vector]
-            series = undivided / (np.array(denominators[label.amplitude])[:, None] % prime)
+            series = undivided / np.array([[c % prime] for c in denominators[label.amplitude]])
             if series.eps_stop <= order:
                 raise CheckError(
                     f"A series is needed through eps^{order}, but ends at eps^{series.eps_stop - 1}."

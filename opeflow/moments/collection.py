@@ -10,8 +10,9 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from numpy.typing import NDArray
 
 from opeflow.families.family import Family
-from opeflow.moments.numerators import NumeratorMap
+from opeflow.moments.numerators import NumeratorRing
 from opeflow.moments.pieces import Piece
+from opeflow.moments.projection import projected
 from opeflow.reduction.interface import Vectors
 from opeflow.runtime.arrays import pack, unpack
 from opeflow.symbolic.zeta import Monomial
@@ -28,19 +29,20 @@ class Label:
 
 def collect(family: Family, pieces: Sequence[Piece], symbols: Sequence[str]) -> bytes:
     """The sum of the pieces, in the form that `read_vectors` takes."""
-    numerators = NumeratorMap(family, symbols, max(piece.highest_power for piece in pieces))
+    ring = NumeratorRing(family, symbols, max(piece.highest_power for piece in pieces))
     sums = defaultdict(list)
     for piece in pieces:
-        sums[piece.amplitude, piece.sign, piece.divisor].append(numerators.mapped(piece))
+        sums[piece.amplitude, piece.sign, piece.divisor, piece.degree].append(ring.mapped(piece))
 
     size, vanishing = family.size, np.array(family.vanishing_sectors())
     blocks = []
-    for (amplitude, sign, divisor), polynomials in sums.items():
-        total = numerators.in_denominators(_sum(polynomials))
+    for (amplitude, sign, divisor, degree), polynomials in sums.items():
+        total = _sum(polynomials)
+        total = ring.in_denominators(total) if degree is None else projected(total, degree, ring)
         if total.is_zero():
             continue
-        table = _exponents(total)
-        table[:, :size] = numerators.depth - table[:, :size]
+        table = _exponents(total)[:, : size + 2 + len(symbols)]
+        table[:, :size] = ring.depth - table[:, :size]
         constants: dict[str, int] = {}
         numbers = [constants.setdefault(str(c), len(constants)) for c in total.coeffs()]
         kept = ~vanishing[(table[:, :size] > 0) @ 2 ** np.arange(size)]

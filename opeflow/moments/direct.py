@@ -1,9 +1,14 @@
 """Single moments, by expanding the linear propagators: no partial fractions and no differential equation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from flint import fmpz_poly
 
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.integration import integrate
+from opeflow.moments.projection import projection_denominator
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
 
@@ -13,10 +18,21 @@ def direct_moments(
 ) -> list[Expansion]:
     """These moments of amplitudes of one loop order, exact through eps^eps_order. Other parities give 0."""
     wanted = [
-        (k, n) for k, amplitude in enumerate(amplitudes) for n in set(ns) if n % 2 in amplitude.parities
+        (k, n, _with_projection(replace(amplitude, integrands=integrands), n - x_power))
+        for k, amplitude in enumerate(amplitudes)
+        for n in sorted(set(ns))
+        if n % 2 in amplitude.parities
+        for x_power in sorted({integrand.x_power for integrand in amplitude.integrands})
+        if (integrands := tuple(term for term in amplitude.integrands if term.x_power == x_power))
     ]
-    parts = integrate([amplitudes[k] for k, _ in wanted], [n for _, n in wanted], prime, ns, eps_order, run)
+    values = integrate([a for *_, a in wanted], [n for _, n, _ in wanted], prime, (0,), eps_order, run)
     totals = [Expansion(prime, ns, {}, eps_order)] * len(amplitudes)
-    for (k, _), part in zip(wanted, parts, strict=True):
-        totals[k] += part
+    for (k, n, _), value in zip(wanted, values, strict=True):
+        terms = {key: row * (np.array(ns) == n) for key, row in value.terms.items()}
+        totals[k] += Expansion(prime, ns, terms, eps_order)
     return totals
+
+
+def _with_projection(amplitude: Amplitude, degree: int) -> Amplitude:
+    denominator = fmpz_poly(list(amplitude.denominator)) * projection_denominator(degree)
+    return replace(amplitude, denominator=tuple(map(int, denominator.coeffs())))

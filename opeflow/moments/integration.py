@@ -19,7 +19,7 @@ from opeflow.runtime.task import Task
 from opeflow.symbolic.expansion import Expansion
 from opeflow.symbolic.primes import prime as nth_prime
 
-VERSION = 2
+VERSION = 3
 
 # Characters of numerators in one task of the first stage.
 CHUNK = 4_000_000
@@ -38,7 +38,7 @@ def integrate(
     eps_order: int,
     run: Run,
 ) -> list[Expansion]:
-    """The moments `ns`. With `moments`, each amplitude is expanded to the one given, and its others are 0."""
+    """The moments `ns`. With `moments`, each amplitude is expanded to the one given, which then stands at n = 0."""
     collected = _collected(amplitudes, moments, run)
     primes = _batch(prime, PRIMES_FOR_MOMENTS if moments else PRIMES_FOR_SERIES)
     found = backends(

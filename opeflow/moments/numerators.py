@@ -1,118 +1,107 @@
-"""Rewriting a piece's numerator in the denominators of its family."""
+"""Rewriting numerators in the denominators of a family."""
 
+import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly
 
 from opeflow.families.basis import unsigned
 from opeflow.families.family import Family
-from opeflow.families.integrand import Integrand, Momentum
+from opeflow.families.integrand import Momentum
 from opeflow.families.polynomials import FamilyRing
 from opeflow.families.routing import reroute
 from opeflow.moments.pieces import Piece
 
 
-class NumeratorMap:
-    """Polynomials stand for themselves over (all denominators)^depth, which keeps their exponents positive.
+class NumeratorRing(FamilyRing):
+    """Polynomials that stand for themselves over (all denominators)^depth, which keeps exponents positive.
 
-    Until the pieces are added up, they stay homogeneous in x and in k_i = Delta.l_i, and so stay short.
+    Until the pieces are added up they stay homogeneous in `deltas`, the products of Delta with the loop momenta
+    and with p, and so stay short. Those and some spare variables follow the given symbols.
     """
 
     def __init__(self, family: Family, symbols: Sequence[str], depth: int) -> None:
+        loops, count = family.loops, len(family.quadratic) + family.loops + 1
+        super().__init__(
+            family, [*symbols, *(f"K{i}" for i in range(loops)), *(f"T{i}" for i in range(count))]
+        )
         self.depth = depth
-        self._family = family
-        self._own_names = (
-            *(f"y{i + 1}" for i in range(len(family.quadratic))),
-            *(f"k{i + 1}" for i in range(family.loops)),
-            *("x", "eps", *symbols),
-        )
-        spare = [f"spare{i}" for i in range(family.size + 1)]
-        self._ring = FamilyRing(
-            family, [*symbols, *self._own_names[len(family.quadratic) : family.size], *spare]
-        )
-        self._result = FamilyRing(family, symbols).context
-        others = self._ring.symbols
-        self._symbols, self._spare = others[: len(symbols)], others[-len(spare) :]
-        self._deltas = [*others[len(symbols) : -len(spare)], self._ring.x]
-        self._squares: dict[Momentum, fmpq_mpoly] = {}
+        self.deltas = [*self.symbols[len(symbols) : -count], self.x]
+        self._spare = self.symbols[-count:]
+        self._square = cache(lambda q: self.dot(q, q))
 
     def mapped(self, piece: Piece) -> fmpq_mpoly:
         """The piece, but for its divisor."""
-        integrand, family, ring = piece.integrand, self._family, self._ring
+        integrand, family = piece.integrand, self.family
         sign, routing = piece.placement.sign, piece.placement.routing
-        numerator = fmpq_mpoly(integrand.numerator, fmpq_mpoly_ctx.get(self._own_names, "lex"))
-        if piece.moment is not None:
-            numerator = _moment(numerator, integrand, family.loops, piece.moment - integrand.x_power)
-
         lines = [unsigned(reroute(q, routing)) for q in integrand.quadratic]
-        for q in set(lines) - self._squares.keys():
-            self._squares[q] = ring.dot(q, q)
-        images = [*(self._squares[q] for q in lines), *(sign * _along(q, self._deltas) for q in routing)]
-        # flint renames variables quickly, but is slow at substituting sums for them.
-        names = [
-            v if len(v) == 1 and v.coefficient(0) == 1 else s
-            for v, s in zip(images, self._spare, strict=True)
-        ]
-        polynomial = numerator.compose(*names, ring.eps, *self._symbols, ctx=ring.context)
-        for name, image in sorted(zip(names, images, strict=True), key=lambda pair: len(pair[1])):
-            if name is not image:
-                polynomial = _substituted(polynomial, name, image)
+        images = {f"y{i}": self._square(q) for i, q in enumerate(lines, start=1)}
+        images.update({f"k{i}": sign * self.along(q) for i, q in enumerate(routing[:-1], start=1)})
+        polynomial = self._read(integrand.numerator, {**images, "x": sign * self.x})
+        if piece.degree is not None:
+            linear = [sign * self.along(reroute(q, routing)) for q in integrand.linear]
+            polynomial = self._expanded(polynomial, linear, piece.degree)
 
-        exponents = [self.depth] * family.size + [max(integrand.x_power, 0)] + [0] * (1 + len(ring.symbols))
+        exponents = [self.depth] * family.size + [0] * (2 + len(self.symbols))
+        exponents[family.size] = max(integrand.x_power, 0) if piece.moment is None else 0
         for q, power in zip(lines, integrand.powers, strict=True):
             if power:
                 exponents[family.quadratic.index(q)] -= power
         for q, power in piece.fraction.linear:
-            image = tuple(sign * c for c in reroute(q, routing))
-            exponents[len(lines) + family.linear.index(image)] -= power
-        return polynomial * ring.context.term(fmpq(*piece.factor.as_integer_ratio()), exponents)
+            exponents[len(lines) + family.linear.index(tuple(sign * c for c in reroute(q, routing)))] -= power
+        return polynomial * self.context.term(fmpq(*piece.factor.as_integer_ratio()), exponents)
+
+    def along(self, q: Momentum) -> fmpq_mpoly:
+        return sum((c * k for c, k in zip(q, self.deltas, strict=True)), self.zero)
 
     def in_denominators(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
-        """A sum of mapped pieces in the denominators, x, eps and the symbols alone."""
-        loops = self._family.loops
-        for i in range(loops):
-            image = self._ring.delta_dot(tuple(int(i == j) for j in range(loops + 1)))
-            polynomial = _substituted(polynomial, self._deltas[i], image)
-        unused = [self._result.constant(0)] * (loops + len(self._spare))
-        return polynomial.compose(*self._result.gens(), *unused, ctx=self._result)
+        """A sum of mapped pieces, with the linear denominators in place of the products with Delta."""
+        for delta, q in zip(self.deltas[:-1], self.units, strict=False):
+            polynomial = substituted(polynomial, delta, self.delta_dot(q))
+        return polynomial
+
+    def _read(self, text: str, images: dict[str, fmpq_mpoly]) -> fmpq_mpoly:
+        """Renaming in the text, and Horner's rule for the true sums, are much faster than flint's compose."""
+        sums = []
+        for (name, image), spare in reversed(list(zip(images.items(), self._spare, strict=True))):
+            plain = len(image) == 1 and image.coefficient(0) == 1
+            if name != "x":
+                text = text.replace(name, str(image if plain else spare))
+            elif not plain:
+                text = re.sub(r"\bx\b", str(spare), text)
+            if not plain:
+                sums.append((spare, image))
+        polynomial = fmpq_mpoly(text, self.context)
+        for spare, image in sorted(sums, key=lambda pair: len(pair[1])):
+            polynomial = substituted(polynomial, spare, image)
+        return polynomial
+
+    def _expanded(self, numerator: fmpq_mpoly, linear: list[fmpq_mpoly], degree: int) -> fmpq_mpoly:
+        """The part of this degree in Delta of the numerator over all 1 - linear."""
+        parts = {0: numerator}
+        for delta in self.deltas:
+            split: dict[int, fmpq_mpoly] = {}
+            for k, part in parts.items():
+                for j, coefficient in enumerate(coefficients(part, delta)):
+                    split[k + j] = split.get(k + j, self.zero) + coefficient * delta**j
+            parts = split
+        series = [parts.get(k, self.zero) for k in range(degree + 1)]
+        for term in linear:
+            for k in range(1, degree + 1):
+                series[k] += term * series[k - 1]
+        return series[-1] if series else self.zero
 
 
-def _along(q: Momentum, deltas: Sequence[fmpq_mpoly]) -> fmpq_mpoly:
-    return sum((c * k for c, k in zip(q, deltas, strict=True)), deltas[0] * 0)
-
-
-def _coefficients(polynomial: fmpq_mpoly, variable: fmpq_mpoly) -> Iterator[fmpq_mpoly]:
+def coefficients(polynomial: fmpq_mpoly, variable: fmpq_mpoly) -> Iterator[fmpq_mpoly]:
     """Those of the variable's powers 0, 1, ..."""
     while not polynomial.is_zero():
         polynomial, part = divmod(polynomial, variable)
         yield part
 
 
-def _substituted(polynomial: fmpq_mpoly, variable: fmpq_mpoly, image: fmpq_mpoly) -> fmpq_mpoly:
+def substituted(polynomial: fmpq_mpoly, variable: fmpq_mpoly, image: fmpq_mpoly) -> fmpq_mpoly:
     total = variable * 0
-    for part in reversed(list(_coefficients(polynomial, variable))):
+    for part in reversed(list(coefficients(polynomial, variable))):
         total = total * image + part
     return total
-
-
-def _moment(numerator: fmpq_mpoly, integrand: Integrand, loops: int, degree: int) -> fmpq_mpoly:
-    """The part of this degree in Delta of the numerator times its linear propagators."""
-    context, first = numerator.context(), len(integrand.quadratic)
-    deltas = context.gens()[first : first + loops + 1]
-    expansion = [context.constant(int(k == 0)) for k in range(degree + 1)]
-    for q in integrand.linear:
-        for k in range(1, degree + 1):
-            expansion[k] += _along(q, deltas) * expansion[k - 1]
-
-    wider = fmpq_mpoly_ctx.get((*context.names(), "scale"), "lex")
-    *variables, scale = wider.gens()
-    scaled = numerator.compose(
-        *(v * scale if first <= i <= first + loops else v for i, v in enumerate(variables)), ctx=wider
-    )
-    parts = (
-        part.compose(*context.gens(), context.constant(0), ctx=context)
-        for part in _coefficients(scaled, scale)
-    )
-    return sum(
-        (part * factor for part, factor in zip(parts, reversed(expansion), strict=False)), context.constant(0)
-    )

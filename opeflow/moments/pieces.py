@@ -19,7 +19,7 @@ _TREE = Placement(Family((), ()), ((1,),), 1)
 class Piece:
     """An integrand of one amplitude, with a partial fraction in place of its linear propagators.
 
-    With `moment`, the linear propagators are expanded instead, and the power x^moment is kept.
+    With `moment`, the linear propagators are expanded instead, and the coefficient of x^moment is kept.
     """
 
     amplitude: int
@@ -34,6 +34,11 @@ class Piece:
         return max((0, *self.integrand.powers, *(power for _, power in self.fraction.linear)))
 
     @property
+    def degree(self) -> int | None:
+        """That of the expanded numerator in Delta."""
+        return None if self.moment is None else self.moment - self.integrand.x_power
+
+    @property
     def sign(self) -> int:
         """Delta -> -Delta multiplies a moment by (-1)^n, which at a single parity goes into `factor`."""
         return self.placement.sign if len(self.parities) > 1 else 1
@@ -45,6 +50,8 @@ class Piece:
 
     @property
     def divisor(self) -> tuple[int, ...]:
+        if self.moment is not None:
+            return (1,)
         signed = (c * self.placement.sign**k for k, c in enumerate(self.fraction.divisor))
         return (0,) * max(-self.integrand.x_power, 0) + tuple(signed)
 
@@ -63,12 +70,11 @@ def distribute(amplitudes: Sequence[Amplitude], moments: Sequence[int] | None) -
                     (number, integrand, fraction, Topology(lines, tuple(q for q, _ in fraction.linear)))
                 )
 
-    placements = place(frozenset(topology for *_, topology in found if topology.lines), 0 if moments else 1)
+    placements = place(frozenset(topology for *_, topology in found if topology.lines), not moments)
     families = defaultdict(list)
     for number, integrand, fraction, topology in found:
         placement = placements.get(topology, _TREE)
         moment = moments[number] if moments else None
-        families[placement.family].append(
-            Piece(number, integrand, fraction, placement, amplitudes[number].parities, moment)
-        )
+        parities = amplitudes[number].parities if moment is None else (moment % 2,)
+        families[placement.family].append(Piece(number, integrand, fraction, placement, parities, moment))
     return families

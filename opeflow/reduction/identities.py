@@ -22,15 +22,15 @@ def identities(family: Family) -> list[list[Shift]]:
 
 def _flows(ring: FamilyRing) -> Iterator[tuple[fmpq_mpoly, list[fmpq_mpoly]]]:
     """Vector fields on the loop momenta, each as its divergence and its action on the denominators."""
-    quadratic, linear, loops = ring.family.quadratic, ring.family.linear, ring.family.loops
-    units = [tuple(int(i == j) for j in range(loops + 1)) for i in range(loops + 1)]
-    for i in range(loops):
+    quadratic, linear, units = ring.family.quadratic, ring.family.linear, ring.units
+    for i in range(ring.family.loops):
         for j, v in enumerate(units):
-            changes = [2 * q[i] * ring.dot(q, v) for q in quadratic] + [
-                -q[i] * ring.delta_dot(v) for q in linear
-            ]
-            yield (4 - 2 * ring.eps) * int(i == j), changes
-        yield ring.zero, [2 * q[i] * ring.delta_dot(q) for q in quadratic] + [ring.zero] * loops
+            changes = [2 * q[i] * ring.dot(q, v) for q in quadratic]
+            yield (4 - 2 * ring.eps) * int(i == j), changes + [-q[i] * ring.delta_dot(v) for q in linear]
+        if linear:
+            yield ring.zero, [2 * q[i] * ring.delta_dot(q) for q in quadratic] + [ring.zero] * len(linear)
+    if not linear:
+        return
     # The rotation in the plane of p and Delta takes p to x p - Delta and Delta to -x Delta.
     yield (
         ring.zero,

@@ -36,7 +36,6 @@ class Kira(Program):
             "loop_momenta": loop_momenta,
             "quadratic": [momentum_text(q, loop_momenta) for q in family.quadratic],
             "linear": [momentum_text(q, loop_momenta) for q in family.linear],
-            "offset": family.offset,
             # Of several top-level sectors Kira drops each that shares a line with a larger one.
             "top_sector": reduce(operator.or_, tops),
             "sectors": [_extent(job, top) for top in tops],

@@ -89,7 +89,7 @@ def _image(point: Point, ring: FamilyRing, master: Indices, routing: Routing) ->
     family = point.family
     squares = [unsigned(reroute(q, routing)) for q in family.quadratic]
     factors = [ring.dot(q, q) for q in squares]
-    factors += [family.offset - ring.delta_dot(reroute(q, routing)) for q in family.linear]
+    factors += [1 - ring.delta_dot(reroute(q, routing)) for q in family.linear]
     powers, numerator = [0] * family.size, ring.zero + 1
     for factor, index in zip(factors, master, strict=True):
         if index <= 0:

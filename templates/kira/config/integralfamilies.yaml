@@ -1,5 +1,5 @@
-{# Variables: name, loop_momenta, top_sector, quadratic and linear (momenta q as text), offset (1, or 0 where the
-   linear ones are numerators only). [q, m2] is q^2 - m2, and {bilinear: [[a, b], c]} is a.b - c. #}
+{# Variables: name, loop_momenta, top_sector, quadratic and linear (momenta q as text).
+   [q, m2] is q^2 - m2, and {bilinear: [[a, b], c]} is a.b - c. #}
 integralfamilies:
   - name: "{{ name }}"
     loop_momenta: [{{ loop_momenta | join(", ") }}]
@@ -9,6 +9,6 @@ integralfamilies:
       - ["{{ q }}", 0]
 {% endfor %}
 {% for q in linear %}
-      - {bilinear: [["-Delta", "{{ q }}"], {{ -offset }}]}
+      - {bilinear: [["-Delta", "{{ q }}"], -1]}
 {% endfor %}
 {% block options %}{% endblock %}
