@@ -189,7 +189,7 @@ def _computation(
             load(expected)
         computation(_NoRun())
     except InputError as error:
-        raise document.error((*location, "command"), f"in the command {command}: {error}") from None
+        raise document.blame(location, f"in the command {command}: {error}") from None
     except DryRunStop:
         pass
     return computation

@@ -85,6 +85,16 @@ class Document:
         line = self.line(location)
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {message.rstrip('.')}.")
 
+    def blame(self, table: Location, message: str) -> InputError:
+        """A complaint about a table, at the line of the key or value that it quotes, if any."""
+        start = self.line(table) or 1
+        for quoted in re.findall(r"'([^']+)'", message)[:1]:
+            pattern = re.compile(rf"^[^#]*?(?<![\w-]){re.escape(quoted)}(?![\w-])", re.IGNORECASE)
+            for number, text in enumerate(self.text.split("\n")[start - 1 :], start):
+                if pattern.match(text):
+                    return InputError(f"{self.name}, line {number}: {message}")
+        return self.error(table, message)
+
     def line(self, location: Location) -> int | None:
         """Follow the keys down the text. An index skips to a later repetition of the key before it."""
         text = _LITERAL.sub(

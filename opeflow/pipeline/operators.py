@@ -51,11 +51,12 @@ def read_operator(given: Given) -> Operator:
     if not is_definition(given):
         name = choice("operator", given, (*builtin.NAMES, *polarised.NAMES))
         return polarised.operator(name) if name in polarised.NAMES else builtin.operator(name)
-    table = Document.read(os.fspath(given).strip()).table()
+    document = Document.read(os.fspath(given).strip())
+    table = document.table()
     try:
         return _from_table(table)
     except InputError as error:
-        raise InputError(f"{given}: {error}") from None
+        raise document.blame((), str(error)) from None
 
 
 def _from_table(table: Mapping[str, Any]) -> Operator:

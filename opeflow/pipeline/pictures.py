@@ -1,16 +1,16 @@
 """The diagrams of a matrix element, or of a finished result, as pictures."""
 
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 
 from opeflow.amplitudes.build import diagrams_of
 from opeflow.diagrams.drawing import Sheet
 from opeflow.pipeline.counts import MAX_LOOPS
 from opeflow.pipeline.elements import read_element
-from opeflow.pipeline.operators import Given
+from opeflow.pipeline.operators import Given, is_definition, read_operator
 from opeflow.pipeline.request import integer
-from opeflow.renormalization.sectors import SECTORS, mixing_constants
+from opeflow.renormalization.defined import entries_of
+from opeflow.renormalization.sectors import SECTORS, mixing_constants, singlet_basis
 from opeflow.results.result import Result
-from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
 from opeflow.theory.element import MatrixElement
 from opeflow.theory.operators import Operator
@@ -25,18 +25,23 @@ def draw(operator: Given, state: str, *, loops: int = 1, run: Run | None = None)
         return Sheet.of(diagrams_of(MatrixElement(operator, state, loops=loops), active))
 
 
-def sheets_behind(result: Result, run: Run) -> dict[str, Sheet]:
-    """The two-point diagrams of the result's gauge-invariant operators, or its self-energies, by title."""
+def sheets_behind(result: Result, subject: Given | None, run: Run) -> dict[str, Sheet]:
+    """The two-point diagrams of the result's gauge-invariant operators, or its self-energies, by title.
+
+    `subject` is the sector or operator that was asked for.
+    """
     command, options = result.provenance["command"], result.provenance["options"]
     pairs: list[tuple[Operator | None, str]] = []
-    if command in ("ome", "diagrams"):
-        # An operator that is known by its definition alone has no name to look up.
-        with suppress(InputError):
-            pairs = [read_element(options["operator"], options["state"], options["loops"])]
+    if command in ("ome", "diagrams") and subject:
+        pairs = [read_element(subject, options["state"], options["loops"])]
     elif command == "constants":
         pairs = [(None, state) for state in STATES]
-    elif command == "mixing" or options.get("sector") in SECTORS:
-        entries = mixing_constants() if command == "mixing" else SECTORS[options["sector"]]()
+    elif command in ("gamma", "splitting", "mixing"):
+        if subject and is_definition(subject):
+            own = read_operator(subject)
+            entries = entries_of(own, singlet_basis().members if own.mixes_with else ())
+        else:
+            entries = mixing_constants() if command == "mixing" else SECTORS[options["sector"]]()
         constants = [constant for name in result if name in entries for _, constant in entries[name]]
         pairs = [
             (constant.basis[constant.row].operator, state)

@@ -52,11 +52,12 @@ class Report:
             }
         )
         if self.card.settings.pictures and computation.command not in ("convert", "evaluate"):
-            for title, sheet in sheets_behind(result, self.run).items():
+            subject = computation.arguments.get("operator") or computation.arguments.get("sector")
+            for title, sheet in sheets_behind(result, subject, self.run).items():
                 shown = Sheet(dict(islice(sheet.diagrams.items(), self.card.settings.pictures)))
                 key = list(shown.diagrams.items()), result.provenance["versions"]["source"]
                 svg, tikz = self._task(_sheet, title, shown, key)
-                stem = "pictures/" + re.sub(r"\W+", "-", title)
+                stem = "pictures/" + re.sub(r"[^\w+]+", "-", title).strip("-")
                 pictures |= {f"{stem}.svg": svg, f"{stem}.tex": tikz}
                 self.sheets[title] = {"count": len(sheet), "shown": len(shown), "image": _embedded(svg)}
         return pictures

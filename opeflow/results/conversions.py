@@ -73,6 +73,14 @@ def parity_of(result: Result, entry: str) -> str:
     return str(parity)
 
 
+def single_parity(result: Result, entry: str) -> str:
+    if (parity := parity_of(result, entry)) == "both":
+        raise InputError(
+            f"{entry} holds at both parities; choose one with `continued_value` or `inverse_mellin`."
+        )
+    return parity
+
+
 def closed_form_moment(result: Result, entry: str, loops: int, n: int) -> sympy.Expr | None:
     """The exact moment, or None if the closed form does not hold there."""
     if n < result.provenance.get("valid_from", 1) or parity_of(result, entry) == ("even" if n % 2 else "odd"):
@@ -130,7 +138,7 @@ def _from_closed_forms(
     for entry, loops, old_point in result.cells():
         if old_point != "n":
             raise InputError("This needs closed forms in n; compute the result without --n.")
-        parity = parity_of(result, entry)
+        parity = single_parity(result, entry)
         sums = collect_sums(result.expression(entry, loops, "n"), parity)
         cells[entry, loops, point] = convert(sums, parity_sign(parity))
     return nest(cells)

@@ -11,7 +11,7 @@ from opeflow.symbolic.combination import Combination
 from opeflow.symbolic.polylog_numerics import DOUBLE_BITS, EndSeries, constant_value
 
 NOTES = """
-SU(3). For each entry and loop order L there are four functions:
+Colour factors are those of SU(3), unless set above. Each entry and loop order L has four functions:
   P_entry_L(z, nf)          the value at 0 < z < 1, and NAN elsewhere
   P_entry_L_regular(z, nf)  that value less plus/(1-z), which can be integrated at z = 1
   P_entry_L_plus(nf)        the coefficient of the plus distribution of 1/(1-z)

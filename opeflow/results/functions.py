@@ -7,7 +7,7 @@ import numpy as np
 from flint import acb
 from numpy.typing import ArrayLike, NDArray
 
-from opeflow.results.conversions import parity_of
+from opeflow.results.conversions import single_parity
 from opeflow.results.numbers import QCD, symbol_values
 from opeflow.results.result import Result
 from opeflow.runtime.errors import InputError
@@ -41,7 +41,7 @@ def numerical_function(
         return SplittingFunction(
             collect_distribution(result.expression(entry, loops, "z")).substitute(values)
         )
-    form, parity = result.expression(entry, loops, "n"), parity_of(result, entry)
+    form, parity = result.expression(entry, loops, "n"), single_parity(result, entry)
     sums, sign = collect_sums(form, parity).substitute(values), parity_sign(parity)
     continued = np.vectorize(lambda n: complex(value_at(sums, acb(n), sign)), otypes=[complex])
     return lambda n: continued(np.asarray(n, dtype=complex))[()]

@@ -43,7 +43,13 @@ def plot(result: Result, nf: Any = 4, alpha_s: float = 0.2) -> Any:
     figure = InlineFigure(
         figsize=(4 * columns, 3.1 * ceil(len(entries) / columns) + 0.3), layout="constrained"
     )
-    figure.suptitle(rf"SU(3), $n_f = {rational(nf, 'nf')}$, $\alpha_s = {alpha_s}$")
+    options = result.provenance.get("options", {})
+    group = (
+        "large $N_c = 3$"
+        if options.get("large_nc")
+        else str(options.get("group") or "SU(3)").replace("$", "")
+    )
+    figure.suptitle(rf"{group}, $n_f = {rational(nf, 'nf')}$, $\alpha_s = {alpha_s}$")
     for position, entry in enumerate(entries, 1):
         axes = figure.add_subplot(ceil(len(entries) / columns), columns, position)
         total: dict[float, float] = {}

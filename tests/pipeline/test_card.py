@@ -95,7 +95,8 @@ def test_a_value_of_any_type_is_read_or_refused(read, key, value):
         ('state = "g"\n', "", r"line 10: the key state is missing"),
         ("true", '"perhaps"', r"line 15: form_factors cannot be"),
         ("xi = 0.5", "xi = 0.5\nXI = 1", r"line 1[67]: the key xi is given twice"),
-        ("O_g", "O_x", r"line 1[12]: .*O_x"),
+        ("O_g", "O_x", r"line 12: .*O_x"),
+        ('"O_g"', '{name = "a", feilds = "q,qbar"}', r"line 12: .*'feilds'.* nearest is fields"),
         ('"ns"', "ns", r"not valid TOML: .*line 7"),
         ('"ns"', '"ns"\ncompare = "absent.json"', r"absent.json"),
         pytest.param("[2, 3]", "[" * 10_000, "limit of 16", id="deep"),
@@ -169,6 +170,14 @@ def test_the_folder_holds_everything(tmp_path, shared_run):
         *results["b"].provenance["checks"],
     ]:
         assert text in page.text
+
+
+def test_the_report_draws_a_users_own_operator(tmp_path, shared_run):
+    shutil.copy(Path(__file__).parents[2] / "examples/transversity.toml", tmp_path / "own.toml")
+    (tmp_path / "a.toml").write_text('command = "gamma"\nsector = "own.toml"\nn = 2')
+    opeflow.run_card(tmp_path / "a.toml", run=shared_run)
+    assert "state q, 1 loop: 3 diagrams" in (tmp_path / "a-results/report.html").read_text()
+    assert (tmp_path / "a-results/inputs/gamma-own/sector-own.toml").exists()
 
 
 def test_a_rerun_replaces_only_its_own_files(tmp_path, shared_run):
