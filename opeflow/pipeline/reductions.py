@@ -1,6 +1,7 @@
 """Reducing the integrals of a user's own family to masters."""
 
 import operator
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 
@@ -32,7 +33,7 @@ def reduce_integrals(
     integrals: Iterable[Sequence[int]],
     *,
     quadratic: Sequence[str],
-    linear: Sequence[str],
+    linear: Sequence[str] = (),
     run: Run | None = None,
 ) -> dict[tuple[int, ...], sympy.Expr]:
     """Each integral as a sum of masters G(...) times rational functions of x and d, by the run's reducer.
@@ -59,15 +60,20 @@ def _native(family: Family, targets: list[Indices]) -> bytes:
 
 def _family(quadratic: Sequence[str], linear: Sequence[str]) -> Family:
     for name, given in (("quadratic", quadratic), ("linear", linear)):
-        if not (isinstance(given, list | tuple) and given and all(isinstance(q, str) for q in given)):
+        if not (isinstance(given, list | tuple) and all(isinstance(q, str) for q in given)):
             raise InputError(f'The {name} momenta are {given!r:.60}: list them like ["l1", "l1-p"].')
-    names = [f"l{i + 1}" for i in range(loop_order(len(linear)))]
+    numbers = re.findall(r"l([0-9]{1,9})", " ".join([*quadratic, *linear]).lower())
+    names = [f"l{i + 1}" for i in range(loop_order(max(map(int, numbers), default=1)))]
+    if len(linear) not in (0, len(names)):
+        raise InputError(
+            f"A {len(names)}-loop family has {len(names)} linear momenta or none: list that many."
+        )
     try:
         lines = tuple(unsigned(read_momentum(q, names)) for q in quadratic)
         family = Family(lines, tuple(read_momentum(q, names) for q in linear))
     except ValueError as error:
-        raise InputError(f"With one linear momentum for each loop, {error}.") from None
-    if rank([q[:-1] for q in family.linear]) < len(names) or not independent_squares(lines):
+        raise InputError(f"In the family, {error}.") from None
+    if rank([q[:-1] for q in family.linear]) < len(linear) or not independent_squares(lines):
         raise InputError("The denominators are linearly dependent: split them by partial fractions.")
     if missing := complete_basis(lines, len(names))[len(lines) :]:
         texts = ", ".join(momentum_text(q, names) for q in missing)

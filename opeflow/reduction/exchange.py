@@ -25,6 +25,10 @@ def instruction(program: Program) -> str:
 
 def export_job(root: Path, program: Program, job: Job, run: Run) -> Path:
     folder = job_folder(root, program, job)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot create a folder in {root} ({error.strerror}): choose another.") from None
     for name, text in program.inputs(job, run.templates).items():
         write_atomically(folder / name, text.encode())
     return folder

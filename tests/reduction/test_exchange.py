@@ -1,0 +1,176 @@
+import contextlib
+import json
+from pathlib import Path
+
+import kira_stand_in
+import pytest
+from reducers import FAMILIES, RECORDED
+
+import opeflow
+from opeflow import ExportStop, InputError, ProgramError, Run, reduce_integrals
+from opeflow.cli import main
+from opeflow.families.family import sector_of
+from opeflow.reduction.exact import native_table
+from opeflow.reduction.quotients import total
+from opeflow.runtime.workdir import show_workdir
+
+BUBBLE = {"loops": 1, "quadratic": {"l1": 2, "l1-p": 1}, "linear": {"l1": 1}}
+
+
+@pytest.fixture(autouse=True)
+def without_programs(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    for setting in ("OPEFLOW_FIRE", "OPEFLOW_KIRA"):
+        monkeypatch.delenv(setting, raising=False)
+
+
+def command(capsys, *arguments):
+    with pytest.raises(SystemExit) as stop:
+        main(list(map(str, arguments)))
+    return stop.value.code, *capsys.readouterr()
+
+
+def solve(folders):
+    for folder in folders:
+        with contextlib.chdir(folder):
+            kira_stand_in.main()
+
+
+def export(tmp_path, reducer, function, *arguments, **options):
+    with (
+        Run(tmp_path / "work", reducer=reducer, export_reductions=tmp_path / "jobs") as run,
+        pytest.raises(ExportStop),
+    ):
+        function(*arguments, run=run, **options)
+    return run.exported
+
+
+def importing(tmp_path, reducer):
+    return Run(tmp_path / "other work", jobs=1, reducer=reducer, import_reductions=tmp_path / "jobs")
+
+
+def test_one_export_serves_a_whole_run(tmp_path, capsys, shared_run):
+    gamma = [
+        "gamma",
+        "ns",
+        "--loops",
+        2,
+        "--entries",
+        "ns+",
+        "--reducer",
+        "kira",
+        "--jobs",
+        1,
+        "--format",
+        "json",
+    ]
+    status, out, err = command(capsys, *gamma, "--export-reductions", tmp_path / "my jöbs")
+    folders = [Path(line) for line in out.splitlines()]
+    assert (status, "Run `kira jobs.yaml` in each folder" in err) == (0, True)
+    assert sorted(folders) == sorted((tmp_path / "my jöbs").iterdir())
+
+    solve(folders[1:])
+    status, _, err = command(capsys, *gamma, "--import-reductions", tmp_path / "my jöbs")
+    assert (status, f"{folders[0]} has no usable table" in err) == (1, True)
+
+    solve(folders[:1])
+    status, out, _ = command(capsys, *gamma, "--import-reductions", tmp_path / "my jöbs")
+    native = opeflow.anomalous_dimensions("ns", loops=2, entries="ns+", run=shared_run)
+    assert json.loads(out)["values"] == json.loads(native.to_json())["values"]
+    assert json.loads(out)["provenance"]["versions"]["Kira"] == "imported tables"
+    assert command(capsys, *gamma, "--export-reductions", tmp_path / "again")[1].count("\n") == len(folders)
+
+
+def test_a_card_exports_all_its_computations(tmp_path, capsys):
+    card = tmp_path / "card.toml"
+    card.write_text('reducer = "fire"\n[[compute]]\ncommand = "constants"\n[[compute]]\ncommand = "mixing"\n')
+    status, out, _ = command(capsys, "run", card, "--export-reductions", tmp_path / "jobs", "--jobs", 1)
+    assert status == 0
+    assert len(out.splitlines()) == len(list(tmp_path.glob("jobs/*/family.config"))) > 1
+
+
+def test_imported_tables_are_checked(tmp_path, shared_run):
+    (folder,) = export(tmp_path, "fire", reduce_integrals, **FAMILIES["kite"])
+    table = (RECORDED / "kite.tables").read_text()
+    for text, cause in ((table.replace("d-", "d+", 1), "is false"), (table[:-9], "truncated")):
+        (folder / "family.tables").write_text(text)
+        with pytest.raises(ProgramError, match=f"{folder.name} has no usable table: .*{cause}"):
+            reduce_integrals(**FAMILIES["kite"], run=importing(tmp_path, "fire"))
+        assert show_workdir(tmp_path / "other work")["cache"].entries == 0
+    (folder / "family.tables").write_text(table, newline="\r\n")
+    found = reduce_integrals(**FAMILIES["kite"], run=importing(tmp_path, "fire"))
+    assert found == reduce_integrals(**FAMILIES["kite"], run=shared_run)
+
+
+def with_other_master(monkeypatch, choose):
+    """Make the stand-in trade its highest master for another integral."""
+    reduced = kira_stand_in.reduced
+
+    def traded(family, targets):
+        new = choose(max(kira_stand_in.integrals("preferred"), key=sector_of))
+        rows = reduced(family, sorted({*targets, new}))
+        old = max(rows[new], key=sector_of)
+        inverse = {m: -c * rows[new][old] ** -1 for m, c in rows[new].items() if m != old}
+        inverse[new] = rows[new][old] ** -1
+        for target in targets:
+            row = dict(rows[target])
+            if factor := row.pop(old, None):
+                row |= {m: total([factor * c, *([row[m]] if m in row else [])]) for m, c in inverse.items()}
+            yield target, {m: c for m, c in row.items() if not c.top.is_zero()}
+
+    monkeypatch.setattr(kira_stand_in, "reduced", lambda *arguments: dict(traded(*arguments)))
+
+
+def test_other_masters_need_a_second_round(tmp_path, monkeypatch, shared_run):
+    with_other_master(monkeypatch, lambda master: (*master[:2], 2))
+    first = export(tmp_path, "kira", opeflow.integral, BUBBLE, n="0..5")
+    solve(first)
+    with pytest.raises(ProgramError, match=r"chose masters of its own.*import again"):
+        opeflow.integral(BUBBLE, n="0..5", run=importing(tmp_path, "kira"))
+    solve({*(tmp_path / "jobs").iterdir()} - {*first})
+    found = opeflow.integral(BUBBLE, n="0..5", run=importing(tmp_path, "kira"))
+    assert found.values == opeflow.integral(BUBBLE, n="0..5", run=shared_run).values
+
+
+def test_masters_in_a_higher_sector_are_refused(tmp_path, monkeypatch):
+    def mirrored(family, targets):
+        """True rules, but an integral with dots goes to the masters of its image."""
+        images = {t: max(kira_stand_in.images(family, t), key=sector_of) if 2 in t else t for t in targets}
+        table = native_table(family, sorted(set(images.values())))
+        return {target: table.row(image) for target, image in images.items()}
+
+    monkeypatch.setattr(kira_stand_in, "reduced", mirrored)
+    kite = {
+        "loops": 2,
+        "quadratic": dict.fromkeys(FAMILIES["kite"]["quadratic"], 1),
+        "linear": {"l1": 1, "l2": 1},
+    }
+    solve(export(tmp_path, "kira", opeflow.integral, kite, n=2))
+    with pytest.raises(ProgramError, match="to a master of a higher sector"):
+        opeflow.integral(kite, n=2, run=importing(tmp_path, "kira"))
+
+
+def test_an_export_to_a_file(tmp_path):
+    (tmp_path / "jobs").touch()
+    with pytest.raises(InputError, match="Cannot create a folder"):
+        export(tmp_path, "fire", reduce_integrals, **FAMILIES["bubble"])
+
+
+def test_the_import_of_another_job(tmp_path):
+    export(tmp_path, "fire", reduce_integrals, **FAMILIES["bubble"])
+    with pytest.raises(InputError, match="does not exist: export"):
+        reduce_integrals(**FAMILIES["kite"], run=importing(tmp_path, "fire"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"export_reductions": "a"},
+        {"import_reductions": "a"},
+        {"reducer": "fire", "export_reductions": "a", "import_reductions": "a"},
+        {"reducer": "fire", "export_reductions": "a", "dry_run": True},
+    ],
+)
+def test_contradictory_options(options):
+    with pytest.raises(InputError):
+        Run(**options)

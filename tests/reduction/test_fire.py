@@ -1,0 +1,174 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import sympy
+from reducers import FAMILIES, RECORDED, install, refusal
+
+import opeflow
+from opeflow import Run, reduce_integrals
+from opeflow.families.family import Family
+from opeflow.pipeline.doctor import doctor
+from opeflow.reduction.fire import Fire
+from opeflow.reduction.jobs import plan_job
+from opeflow.reduction.point import Point
+from opeflow.reduction.quotients import read_quotient
+from opeflow.runtime.templates import Templates
+
+live = pytest.mark.skipif(Fire().find() is None, reason="FIRE is not on PATH, and OPEFLOW_FIRE is not set")
+
+BUBBLE = (RECORDED / "bubble.tables").read_text()
+
+
+@pytest.fixture
+def replay(tmp_path, monkeypatch):
+    """Put a program in FIRE's place that repeats a recorded log and table, and lists its calls."""
+
+    def replace(log="", table=None, then="", usage=None):
+        usage = (RECORDED / "heplib.usage").read_text() if usage is None else usage
+        lines = [
+            f"if '-h' in sys.argv: print({usage!r}); sys.exit()",
+            f"print(*sys.argv[1:], file=open({str(tmp_path / 'calls')!r}, 'a'), flush=True)",
+            f"print({log!r}, flush=True)",
+            f"print({table!r}, file=open('family.tables', 'w'), flush=True)" if table is not None else "",
+        ]
+        install(monkeypatch, tmp_path, "OPEFLOW_FIRE", "\n".join([*lines, then]))
+        return tmp_path / "calls"
+
+    return replace
+
+
+def fire(tmp_path, **options):
+    return Run(tmp_path / "wörk dir", reducer="fire", jobs=1, **options)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_recorded_tables_equal_the_native_ones(tmp_path, replay, name, shared_run):
+    calls = replay(*((RECORDED / f"{name}.{ending}").read_text() for ending in ("log", "tables")))
+    for _ in range(2):
+        with fire(tmp_path) as run:
+            assert reduce_integrals(**FAMILIES[name], run=run) == reduce_integrals(
+                **FAMILIES[name], run=shared_run
+            )
+    assert calls.read_text() == "-c family -t 1 -lt 1 -tp 1\n"
+    assert run.programs == {"FIRE": "2024/05/13 (based on v6.5.2), HepLib"}
+
+
+def test_another_version_gets_the_official_options_only(tmp_path, replay):
+    calls = replay(table=BUBBLE, usage="Options: -c config")
+    reduce_integrals(**FAMILIES["bubble"], run=fire(tmp_path))
+    assert calls.read_text() == "-c family\n"
+
+
+def test_the_start_file_holds_true_identities():
+    family = Family(((1, 0, 0), (1, 0, -1), (0, 1, 0), (0, 1, -1), (1, -1, 0)), ((-1, 1, 0), (0, -1, 1)))
+    seed = (1, 2, 1, -1, 1, 2, 1)
+    start = Fire().inputs(plan_job(family, [seed], with_derivatives=False), Templates())["family.start"]
+    point, sums = Point(family, "start"), {}
+    for number, shift, terms in re.findall(
+        r"^SBasis0C\[0, (\d+), \{(.*)\}\] = \{(.*)\}\n\n", start, re.MULTILINE
+    ):
+        integral = tuple(a + int(step) for a, step in zip(seed, shift.split(", "), strict=True))
+        sums.setdefault(number, {})[integral] = sum(
+            read_quotient(c).at(point.x, point.d, point.prime) * (1, *seed)[int(k)]
+            for c, k in re.findall(r"\{(\S+), (\d)\}", terms)
+        )
+    assert f"SBasis0L[0] = {len(sums)}\n\n" in start
+    assert point.reduced(list(sums.values())) == [{}] * 9
+    assert "SBasisR[0, {1, 1, 1, -1, 1, 1, 1}]" not in start
+    assert "SBasisR[0, {1, 1, 1, 1, 1, 1, 1}] = True\n\n" in start
+
+
+@pytest.mark.parametrize(
+    ("case", "then", "cause"),
+    [
+        ("missing_integrals_file", "", "there is no file family.tables"),
+        ("missing_start_file", "sys.exit(255)", "exited with status 255"),
+        ("undeclared_variable", "os.kill(os.getpid(), 9)", "ended by signal 9"),
+        ("missing_start_file", "time.sleep(60)", "timed out after 1 s"),
+    ],
+)
+def test_recorded_errors(tmp_path, replay, case, then, cause):
+    log = (RECORDED / "errors" / f"{case}.log").read_text()
+    replay(log, then=then)
+    run = fire(tmp_path, timeout=1 if "sleep" in then else None)
+    assert log.strip().splitlines()[-1] in refusal(run, cause, reduce_integrals, **FAMILIES["bubble"])
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("", "truncated"),
+        (BUBBLE[:-4], "truncated"),
+        ("{{{1,2}},{{1,{1,{1.5}}}}}", "another format"),
+        ((RECORDED / "errors" / "wrong_number_of_indices.tables").read_text(), "another format"),
+        ((RECORDED / "kite.tables").read_text(), "unreduced"),
+        (BUBBLE.replace("x-1", "x+1", 1), "is false at a random point"),
+    ],
+    ids=["empty", "cut", "foreign", "wrong indices", "stale", "false"],
+)
+def test_bad_tables_with_exit_status_0(tmp_path, replay, table, cause):
+    replay(table=table)
+    refusal(fire(tmp_path), cause, reduce_integrals, **FAMILIES["bubble"])
+
+
+@pytest.mark.parametrize("reducer", ["fire", "kira"])
+def test_a_missing_program(tmp_path, monkeypatch, reducer):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv(f"OPEFLOW_{reducer.upper()}", raising=False)
+    with pytest.raises(opeflow.ProgramError, match=f"not found: .* set OPEFLOW_{reducer.upper()}"):
+        opeflow.constants(run=Run(tmp_path, reducer=reducer, jobs=1))
+
+
+def test_the_doctor_finds_fault_with_programs_that_do_nothing(tmp_path, monkeypatch):
+    for setting in ("OPEFLOW_FIRE", "OPEFLOW_KIRA"):
+        monkeypatch.setenv(setting, shutil.which("true"))
+    findings = {f.name: (f.status, f.required) for f in doctor(fire(tmp_path))}
+    assert (findings["FIRE"], findings["Kira"]) == (("failed", True), ("failed", False))
+
+
+def test_options_and_fermat_reach_the_config_file(tmp_path, monkeypatch, replay):
+    replay(table=BUBBLE, then="print(open('family.config').read()); sys.exit(1)")
+    fermat = install(monkeypatch, tmp_path, "FERMATPATH", "")
+    (tmp_path / "mine" / "fire").mkdir(parents=True)
+    (tmp_path / "mine" / "fire" / "family.config").write_text(
+        '{% extends "builtin/fire/family.config" %}{% block options %}\n#calc flint\n{% endblock %}'
+    )
+    report = refusal(
+        fire(tmp_path, templates=tmp_path / "mine"), "status 1", reduce_integrals, **FAMILIES["bubble"]
+    )
+    assert f"#calc flint\n    #fermat {fermat.resolve()}\n" in report
+
+
+@live
+@pytest.mark.parametrize("name", FAMILIES)
+def test_live_tables(tmp_path, name, shared_run):
+    found = reduce_integrals(**FAMILIES[name], run=fire(tmp_path))
+    for integral, value in reduce_integrals(**FAMILIES[name], run=shared_run).items():
+        assert sympy.cancel(found[integral] - value) == 0
+
+
+@live
+@pytest.mark.parametrize("sector", ["ns", "singlet"])
+def test_live_two_loop_anomalous_dimensions(shared_run, sector):
+    with Run(shared_run.workdir, reducer="fire", generator="form") as run:
+        found = opeflow.anomalous_dimensions(sector, loops=2, run=run)
+    assert found.values == opeflow.anomalous_dimensions(sector, loops=2, run=shared_run).values
+    assert "FIRE" in found.provenance["versions"]
+
+
+@live
+def test_live_with_masters_of_its_own(tmp_path, shared_run):
+    Path(tmp_path, "fire").mkdir()
+    Path(tmp_path, "fire", "family.config").write_text(
+        '{% extends "builtin/fire/family.config" %}{% block preferred %}{% endblock %}'
+    )
+    kite = {
+        "loops": 2,
+        "quadratic": dict.fromkeys(FAMILIES["kite"]["quadratic"], 1),
+        "linear": {"l2-l1": 1, "l2": 1},
+    }
+    with Run(shared_run.workdir, tmp_path, reducer="fire") as run:
+        found = opeflow.integral(kite, n="0..6", run=run)
+    assert found.values == opeflow.integral(kite, n="0..6", run=shared_run).values
