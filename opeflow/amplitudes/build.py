@@ -68,6 +68,8 @@ def integrands(script: Script, output: bytes, x_power: int) -> Iterator[Integran
 
 def amplitudes(elements: Sequence[MatrixElement], run: Run) -> list[Amplitude]:
     """The integrands of each element, in the order given."""
+    for check in (check for element in elements if element.operator for check in element.operator.checks):
+        run.checked(check)
     scripts = [(i, script) for i, element in enumerate(elements) for script in _scripts(element, run)]
     scripts.sort(key=lambda item: -item[1].data["steps"])
     tasks = [form_task(run, TEMPLATE, script.data, elements[i].label) for i, script in scripts]

@@ -67,6 +67,8 @@ def defined(
     if indices and projectors is None:
         raise InputError(f"{name} has an open index, so the usual projectors do not serve; give its own.")
     _check(operator)
+    checks = ["Bose symmetry holds at a random point", "Ward identities hold at a random point"]
+    operator = replace(operator, checks=tuple(checks[: 1 + gauge_invariant]))
     return _with_mixing(operator, singlet, tuple(mixes_with), probe)
 
 
@@ -125,6 +127,8 @@ def _with_mixing(
         raise InputError(f"The probe has the unknown state {unknown[0]!r:.40}; use q, g or c.")
     operator = replace(operator, probe=weights)
     if states == ["q"] and not singlet and not partners:
+        if any(rule.fields[0] != "q" for rule in operator.rules):
+            raise InputError(f"{operator.name} has vertices without quarks; set singlet to true.")
         return operator
     if states != ["q"] and len(operator.parities) > 1:
         raise InputError(f"{operator.name} is a flavour singlet of one parity; set parity to even or odd.")

@@ -104,6 +104,7 @@ def term_values(rule: Rule, n: int, point: Point) -> list[complex]:
     quarks = rule.fields[0] == "q"
     plus = [point.vectors["Delta"] @ METRIC @ point.vectors[f"p{leg + 1}"] for leg in range(len(rule.fields))]
     lorentz: dict[Monomial, complex] = {}
+    colours: dict[Monomial, complex] = {}
     values = []
     for term in rule.terms:
         if n < term.degree:
@@ -112,9 +113,11 @@ def term_values(rule: Rule, n: int, point: Point) -> list[complex]:
         for momentum in term.linear:
             series = np.convolve(series, np.dot(momentum, plus) ** np.arange(len(series)))[: len(series)]
         colour = _with_matrix(term.colour, "T") if quarks else term.colour
-        weight = series[-1] * _monomial(
-            colour, point.charges, np.eye(point.colours**2 - 1, dtype=complex), point
-        )
+        if colour not in colours:
+            colours[colour] = _monomial(
+                colour, point.charges, np.eye(point.colours**2 - 1, dtype=complex), point
+            )
+        weight = series[-1] * colours[colour]
         for monomial, coefficient in term.structure.terms:
             if monomial not in lorentz:
                 complete = _with_matrix(monomial, "slash") if quarks else monomial

@@ -24,7 +24,7 @@ def random_point(fields: Sequence[str], open_indices: Sequence[str]) -> Point:
 
     momenta = [np.array([0.625, 1, 0.5, -0.375]), *(draw(4) for _ in fields[2:])]
     vectors = {"Delta": np.array([1, 0, 0, 1]), **{index: draw(4) for index in open_indices}}
-    for leg, momentum in enumerate([*momenta, -sum(momenta)], 1):
+    for leg, momentum in enumerate([*momenta, -np.sum(momenta, axis=0)], 1):
         vectors |= {f"p{leg}": momentum, f"e{leg}": draw(4)}
     charges = {str(leg): draw(COLOURS if f[0] == "q" else COLOURS**2 - 1) for leg, f in enumerate(fields, 1)}
     return Point(COLOURS, vectors, charges, (draw(4), draw(4)), gauge=0.3)

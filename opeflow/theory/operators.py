@@ -24,7 +24,7 @@ class Operator:
 
     At its singlet parity the operator mixes with `mixes_with`. `probe` weights the states so that of all
     these only this one has a tree-level element. `label` names its entries in a result. `spin` is the one n
-    at which the rules hold, if they do not hold for all.
+    at which the rules hold, if they do not hold for all. `checks` names those that the definition passed.
     """
 
     name: str
@@ -41,6 +41,7 @@ class Operator:
     gauge_invariant: bool = True
     label: str = ""
     spin: int | None = None
+    checks: tuple[str, ...] = ()
 
     def first_n(self, parity: int) -> int:
         """The lowest n of this parity at which there is a two-leg vertex."""

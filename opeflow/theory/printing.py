@@ -46,7 +46,7 @@ def _joined(terms: Iterable[tuple[Fraction | int, list[str]]]) -> str:
 
 
 def _factor(factor: Factor) -> str:
-    name, labels = factor[0], factor[1:]
+    name, labels = str(factor[0]), factor[1:]
     if factor == ("slash", "Delta"):
         return "Dslash"
     if name == "dot" and (match := re.fullmatch(r"Delta,([pe])(\d)", ",".join(labels))):

@@ -8,8 +8,9 @@ from opeflow.runtime.errors import InputError
 from opeflow.theory.rule import Rule
 from opeflow.theory.structure import Monomial, Structure, indices, is_vector, lorentz_labels
 
+MAX_COLOURS = 3
 MAX_SUMMED = 4
-"""Summed Lorentz indices in one term, after those of metric tensors are contracted."""
+"""Summed colour and Lorentz indices in one term. The numerical checks run through all their values."""
 
 _SCALARS = {"I", "d"}
 _DIMENSIONS = {
@@ -56,7 +57,7 @@ def check_terms(
             if is_vector(label):
                 raise InputError(f"{what} cannot hold the vector {label}; use {', '.join(vectors)}.")
             if count == 1:
-                raise InputError(f"{what} has the undeclared open index {label}; list it in open_indices.")
+                raise InputError(f"{what} has the undeclared open index {label!r}; list it in open_indices.")
             if count > 2:
                 raise InputError(f"{what} has the index {label} {count} times in a term; rename one pair.")
         for label in once:
@@ -99,6 +100,10 @@ def check_formula(
     adjoint = Counter(str(leg) for leg in legs if fields[leg - 1][0] != "q")
     for monomial, _ in formula.terms:
         labels = Counter(label for name, *labels in monomial if name in ("T", "f", "dA") for label in labels)
+        if sum(not label.isdigit() for label in labels) > MAX_COLOURS:
+            raise InputError(
+                f"{what} sums over more than {MAX_COLOURS} colour indices in a term; use ff or fff."
+            )
         if Counter({label: k for label, k in labels.items() if label.isdigit() or k != 2}) != adjoint:
             raise InputError(
                 f"{what} has wrong colour indices; "

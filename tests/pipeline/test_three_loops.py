@@ -85,3 +85,9 @@ def test_integrals(case, run):
     result = opeflow.integral(integral_table(case), n=list(case["moments"]), run=run)
     for moment, value in case["moments"].items():
         assert equal(result["integral"][3][int(moment)], reduced_zetas(value))
+
+
+@pytest.mark.parametrize("sector", ["transversity", "helicity"])
+def test_polarised_sectors(sector, run):
+    assert_published(opeflow.anomalous_dimensions(sector, loops=3, n="1..6", run=run), range(1, 7), "spin")
+    assert_published(opeflow.anomalous_dimensions(sector, loops=3, run=run), range(3, 7), "spin")
