@@ -85,8 +85,7 @@ def _shear(values: Residues, start: int, slope: int, columns: int) -> Residues:
 
 def valuation(polynomial: Residues) -> int:
     """The number of leading rows that are zero."""
-    rows = polynomial.any(axis=1)
-    return int(rows.argmax()) if rows.any() else len(rows)
+    return next((j for j, row in enumerate(polynomial) if np.count_nonzero(row)), len(polynomial))
 
 
 def combinations(terms: Iterable[tuple[Series, Sequence[tuple[int, Residues]]]]) -> dict[int, Series]:

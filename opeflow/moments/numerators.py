@@ -17,8 +17,8 @@ from opeflow.moments.pieces import Piece
 class NumeratorRing(FamilyRing):
     """Polynomials that stand for themselves over (all denominators)^depth, which keeps exponents positive.
 
-    Until the pieces are added up they stay homogeneous in `deltas`, the products of Delta with the loop momenta
-    and with p, and so stay short. Those and some spare variables follow the given symbols.
+    Until the pieces are added up they stay homogeneous in `deltas`, the products of Delta with the loop
+    momenta and with p, and so stay short. Those and spare variables follow the given symbols.
     """
 
     def __init__(self, family: Family, symbols: Sequence[str], depth: int) -> None:

@@ -68,7 +68,8 @@ def propagator_master(lines: tuple[Momentum, ...], prime: int) -> tuple[Constant
         for k in range(min(a, 1), max(a, 1)):
             quotient[(a < 1) ^ (power < 0)] *= nmod_poly([k % prime, b % prime], prime) ** abs(power)
         powers[b] += power
-    return Constant(tabulated, tuple(sorted((b, k) for b, k in powers.items() if b and k))), *quotient
+    constant = Constant(tabulated, tuple(sorted((b, k) for b, k in powers.items() if b and k)))
+    return constant, quotient[0], quotient[1]
 
 
 def _bubbles(lines: tuple[Momentum, ...]) -> Counter[_Linear]:

@@ -84,7 +84,7 @@ def over_common_denominator(entries: Iterable[Rational]) -> tuple[list[nmod_mpol
 
 
 def adjugate(matrix: list[list[nmod_mpoly]]) -> tuple[list[list[nmod_mpoly]], nmod_mpoly]:
-    """A polynomial matrix and a polynomial whose quotient is the inverse, by the Faddeev-LeVerrier algorithm."""
+    """The inverse as a polynomial matrix over one polynomial, by the Faddeev-LeVerrier algorithm."""
     size, context = len(matrix), matrix[0][0].context()
     zero, coefficient = context.constant(0), context.constant(1)
     product = [[zero] * size for _ in range(size)]

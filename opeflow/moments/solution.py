@@ -48,7 +48,7 @@ class Solution:
         self._extra = self._extra_orders()
 
     def series(self, eps_order: int, max_n: int) -> Iterator[tuple[Constant, dict[int, Series]]]:
-        """Each constant's coefficient in the vectors, such that the product is known through eps^eps_order."""
+        """Each constant's coefficient in the vectors, with their product known through eps^eps_order."""
         margin = X_MARGIN
         for constant in sorted(self._starts):
             while True:
@@ -89,7 +89,7 @@ class Solution:
 
     def _extra_orders(self) -> dict[Indices, int]:
         """How many more orders in eps each master needs than the vectors do."""
-        extra = {m: _eps_pole(f, f.numerators.any(axis=0)) for m, (_, f) in self._equations.columns.items()}
+        extra = {m: _eps_pole(f, f.numerators.max(axis=0)) for m, (_, f) in self._equations.columns.items()}
         for masters, block in reversed(self._blocks):
             orders = block.source_orders([extra.get(master) for master in masters])
             for master, order in zip(masters, orders, strict=True):
@@ -119,7 +119,7 @@ class Solution:
         terms = []
         for master, (vectors, f) in self._equations.columns.items():
             if master in known:
-                series = known[master].truncated(stop + _eps_pole(f, f.numerators.any(axis=0)))
+                series = known[master].truncated(stop + _eps_pole(f, f.numerators.max(axis=0)))
                 terms.append((_divided(series, f), list(zip(vectors, f.numerators, strict=True))))
         return combinations(terms)
 

@@ -57,7 +57,7 @@ class Axis:
         return matrix_product(values, self._inverses[count], self.prime)
 
     def quotients(self, values: Residues) -> list[tuple[nmod_poly, nmod_poly] | None]:
-        """For each row of values, the numerator and monic denominator, if some values are left to confirm them."""
+        """For each row of values, the numerator and monic denominator, if spare values confirm them."""
         vanishing = nmod_poly([1], self.prime)
         for point in self.points(values.shape[1]).tolist():
             vanishing *= nmod_poly([-point % self.prime, 1], self.prime)

@@ -40,20 +40,17 @@ Entry Echelon::next_irreducible(std::vector<Entry> &steps) {
 }
 
 bool Echelon::insert(Equation equation) {
-    ++tried;
-    expand(system.identities[equation.identity], sector, equation.seed, [&](Sector where, Key key, const Coefficient &c) {
-        if (where == sector) add(column(key), system.value(c));
-    });
+    expand(system.identities[equation.identity], sector, equation.seed,
+           [&](Sector where, Key key, const Coefficient &c) {
+               if (where == sector) add(column(key), system.value(c));
+           });
     Row row{equation, 0, {}, {}};
     const Entry leading = next_irreducible(row.steps);
     if (!leading.value) return false;
     row.scale = field.invert(leading.value);
-    static const bool full = getenv("K_FULL");
-    if (full)
-        for (Entry entry; (entry = next_irreducible(row.steps)).value;)
-            row.rest.push_back({entry.at, field.multiply(entry.value, row.scale)});
     for (const Waiting &waiting : heap) {
-        if (i64 value = dense[waiting.column]) row.rest.push_back({waiting.column, field.multiply(value, row.scale)});
+        if (i64 value = dense[waiting.column])
+            row.rest.push_back({waiting.column, field.multiply(value, row.scale)});
         dense[waiting.column] = -1;
     }
     heap.clear();
@@ -69,7 +66,8 @@ std::vector<Key> Echelon::monomials(int wanted) const {
         for (std::size_t k = 0; k < found.size(); ++k)
             if (rank(found[k]) < wanted) found.push_back(found[k] + step(sector, i));
     }
-    found.erase(std::remove_if(found.begin(), found.end(), [&](Key key) { return rank(key) != wanted; }), found.end());
+    found.erase(std::remove_if(found.begin(), found.end(), [&](Key key) { return rank(key) != wanted; }),
+                found.end());
     std::sort(found.begin(), found.end());
     return found;
 }
@@ -86,11 +84,13 @@ bool Echelon::extend(Key pattern, int top) {
         for (Key monomial : monomials(layer)) {
             const Key seed = pattern + monomial;
             u64 skipped = 0;
-            for (int i = 0; i < system.indices && inherit_redundancy; ++i)
+            for (int i = 0; i < system.indices; ++i)
                 if (offset(monomial, i)) skipped |= redundant[seed - step(sector, i)];
             for (u32 k = 0; k < system.identities.size(); ++k)
-                if (skipped >> k & 1) passed_over.push_back({seed, k});
-                else if (!insert({seed, k})) skipped |= u64(1) << k;
+                if (skipped >> k & 1)
+                    passed_over.push_back({seed, k});
+                else if (!insert({seed, k}))
+                    skipped |= u64(1) << k;
             redundant[seed] = skipped;
         }
     }
@@ -111,8 +111,10 @@ std::vector<i64> Echelon::random_solution() {
             }
             u128 sum = 0;
             for (const Entry &entry : rows[pivot[at]].rest)
-                if (values[entry.at] < 0) stack.push_back(entry.at);
-                else sum += u128(entry.value) * u64(values[entry.at]);
+                if (values[entry.at] < 0)
+                    stack.push_back(entry.at);
+                else
+                    sum += u128(entry.value) * u64(values[entry.at]);
             if (stack.back() == at) values[at] = field.negate(field.reduce(sum));
         }
     return values;
@@ -120,22 +122,26 @@ std::vector<i64> Echelon::random_solution() {
 
 // An identity that a random solution satisfies is redundant, and that test is much cheaper than elimination.
 bool Echelon::complete() {
+    if (passed_over.empty()) return false;
     const std::size_t before = rows.size();
     std::vector<i64> values = random_solution();
     std::size_t wasted = 0, cost = 0;
     for (const Row &row : rows) cost += row.rest.size();
     for (const Equation equation : std::exchange(passed_over, {})) {
         u128 sum = 0;
-        expand(system.identities[equation.identity], sector, equation.seed, [&](Sector where, Key key, const Coefficient &c) {
-            if (where != sector) return;
-            const u32 at = column(key);
-            if (at == values.size()) values.push_back(i64(random() % u64(field.prime)));
-            sum += u128(system.value(c)) * u64(values[at]);
-        });
+        expand(system.identities[equation.identity], sector, equation.seed,
+               [&](Sector where, Key key, const Coefficient &c) {
+                   if (where != sector) return;
+                   const u32 at = column(key);
+                   if (at == values.size()) values.push_back(i64(random() % u64(field.prime)));
+                   sum += u128(system.value(c)) * u64(values[at]);
+               });
         if (!field.reduce(sum)) continue;
         const std::size_t start = work;
-        if (insert(equation)) redundant[equation.seed] &= ~(u64(1) << equation.identity);
-        else if ((wasted += work - start) > cost / 8) values = random_solution(), wasted = 0;
+        if (insert(equation))
+            redundant[equation.seed] &= ~(u64(1) << equation.identity);
+        else if ((wasted += work - start) > cost / 4)
+            values = random_solution(), wasted = 0;
     }
     return rows.size() > before;
 }
@@ -155,7 +161,8 @@ std::vector<Key> Echelon::remainder() {
 
 std::vector<Equation> Echelon::used_equations() const {
     std::vector<i64> multiplier(rows.size());
-    for (const Entry &entry : target_steps) multiplier[entry.at] = field.add(multiplier[entry.at], entry.value);
+    for (const Entry &entry : target_steps)
+        multiplier[entry.at] = field.add(multiplier[entry.at], entry.value);
     std::vector<Equation> used;
     for (std::size_t k = rows.size(); k--;) {
         if (!multiplier[k]) continue;

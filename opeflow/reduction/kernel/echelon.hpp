@@ -19,10 +19,8 @@ class Echelon {
   public:
     Echelon(const System &system, Sector sector) : system(system), field(system.field), sector(sector) {}
 
-    // Whether to pass over an identity that was redundant at a seed of one rank less. It nearly always is again.
-    bool inherit_redundancy = true;
-
-    // Adds the seeds with this pattern of dots, at each rank up to the given one that is not there yet.
+    // Adds the seeds with this pattern of dots, at each rank up to the given one that is not there yet. An
+    // identity that was redundant at a seed of one rank less is passed over, since it nearly always is again.
     bool extend(Key pattern, int top_rank);
     // Adds those of the identities passed over that are not redundant after all.
     bool complete();
@@ -35,8 +33,6 @@ class Echelon {
     std::vector<Key> remainder();
     // The equations whose multiples take the target to its remainder.
     std::vector<Equation> used_equations() const;
-
-    std::size_t tried = 0, work = 0;
 
   private:
     struct Row {
@@ -65,6 +61,7 @@ class Echelon {
 
     std::vector<i64> dense;  // -1 where the column is not in the heap
     std::vector<Waiting> heap;
+    std::size_t work = 0;
 
     u32 column(Key);
     void add(u32 column, i64 value);

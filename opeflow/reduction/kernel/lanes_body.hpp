@@ -6,6 +6,8 @@
 constexpr int packs = width / size;
 // A reduced product is below 0.6 * 2^50, so this many and a base add up exactly.
 constexpr u32 run = 12;
+// Words of code that prefetching runs ahead.
+constexpr u32 lookahead = 32;
 
 inline Pack load(const double *from) {
     Pack pack;
@@ -61,27 +63,30 @@ inline bool invert(double *target, const double *source, const Modulus &m, const
 bool replay(const u32 *code, const u32 *end, double *slots, const double *constants, const Field &field) {
     const Modulus m(field);
     auto slot = [slots](u32 index) { return slots + std::size_t(index) * width; };
-    while (code < end) {
+    for (const u32 *ahead = code; code < end;) {
         const u32 count = code[0] >> 2, *pairs = code + 3;
+        // Most words of the code are slots, and to prefetch for any other does no harm.
+        for (; ahead < pairs + 2 * count + lookahead && ahead < end; ++ahead)
+            for (int line = 0; line < width; line += 8) __builtin_prefetch(slot(*ahead) + line);
         double *target = slot(code[1]);
         const double *base = slot(code[2]);
         auto product = [&](std::size_t k, int at) {
             return m.product(load(slot(pairs[2 * k]) + at), load(slot(pairs[2 * k + 1]) + at));
         };
         switch (code[0] & 3) {
-        case add_products:
-            accumulate(target, base, count, m, product);
-            break;
-        case subtract_products:
-            accumulate(target, base, count, m, [&](std::size_t k, int at) { return -product(k, at); });
-            break;
-        case add_multiples:
-            accumulate(target, base, count, m, [&](std::size_t k, int at) {
-                return m.product(broadcast(constants[pairs[2 * k]]), load(slot(pairs[2 * k + 1]) + at));
-            });
-            break;
-        default:
-            if (!invert(target, base, m, field)) return false;
+            case add_products:
+                accumulate(target, base, count, m, product);
+                break;
+            case subtract_products:
+                accumulate(target, base, count, m, [&](std::size_t k, int at) { return -product(k, at); });
+                break;
+            case add_multiples:
+                accumulate(target, base, count, m, [&](std::size_t k, int at) {
+                    return m.product(broadcast(constants[pairs[2 * k]]), load(slot(pairs[2 * k + 1]) + at));
+                });
+                break;
+            default:
+                if (!invert(target, base, m, field)) return false;
         }
         code = pairs + 2 * count;
     }

@@ -15,7 +15,9 @@ struct Modulus {
 
     // Adding and subtracting 1.5 * 2^52 rounds to the nearest integer.
     u64 quotient(double a) const { return u64(i64(a * reciprocal + 0x1.8p52 - 0x1.8p52)); }
-    Pack product(Pack a, Pack b) const { return double(i64(u64(i64(a)) * u64(i64(b)) - quotient(a * b) * prime)); }
+    Pack product(Pack a, Pack b) const {
+        return double(i64(u64(i64(a)) * u64(i64(b)) - quotient(a * b) * prime));
+    }
     Pack reduce(Pack a) const { return double(i64(u64(i64(a)) - quotient(a) * prime)); }
 };
 

@@ -23,8 +23,12 @@ inline int rank(Key key) { return int(key >> 108) & 1023; }
 inline int dots(Key key) { return int(key >> 118); }
 inline bool positive(Sector sector, int i) { return sector >> i & 1; }
 // One more dot or one more unit of rank at index i.
-inline Key step(Sector sector, int i) { return offset_unit(i) + (positive(sector, i) ? dot_unit : rank_unit); }
-inline int index(Sector sector, Key key, int i) { return positive(sector, i) ? 1 + offset(key, i) : -offset(key, i); }
+inline Key step(Sector sector, int i) {
+    return offset_unit(i) + (positive(sector, i) ? dot_unit : rank_unit);
+}
+inline int index(Sector sector, Key key, int i) {
+    return positive(sector, i) ? 1 + offset(key, i) : -offset(key, i);
+}
 
 struct KeyHash {
     std::size_t operator()(Key key) const {
@@ -63,11 +67,15 @@ void expand(const Identity &identity, Sector sector, Key seed, Visit visit) {
         }
         Key key = seed;
         Sector where = sector;
-        if (int i = shift.raised; i >= 0) key = positive(sector, i) ? key + step(sector, i) : key - step(sector, i);
+        if (int i = shift.raised; i >= 0)
+            key = positive(sector, i) ? key + step(sector, i) : key - step(sector, i);
         if (int j = shift.lowered; j >= 0) {
-            if (!positive(sector, j)) key += step(sector, j);
-            else if (offset(key, j)) key -= step(sector, j);
-            else where &= ~(1u << j);
+            if (!positive(sector, j))
+                key += step(sector, j);
+            else if (offset(key, j))
+                key -= step(sector, j);
+            else
+                where &= ~(1u << j);
         }
         visit(where, key, scaled);
     }
@@ -84,7 +92,8 @@ struct System {
 
     i64 value(const Coefficient &c) const {
         i64 sum = field.of(c[0]);
-        if (c[1] || c[2]) sum = field.add(sum, field.multiply(u, field.of(c[1] + field.multiply(field.of(c[2]), u))));
+        if (c[1] || c[2])
+            sum = field.add(sum, field.multiply(u, field.of(c[1] + field.multiply(field.of(c[2]), u))));
         return c[3] ? field.add(sum, field.multiply(field.of(c[3]), v)) : sum;
     }
 };

@@ -19,7 +19,8 @@ std::vector<Pivot> choose_pivots(const Tape &tape, std::size_t unknowns, const s
     using Candidate = std::pair<u64, u32>;
     std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue;
     for (u32 r = 0; r < given.size(); ++r) {
-        for (auto [at, node] : given[r]) rows[r].push_back({at, tape.value(node)}), holders[at].push_back(r), ++held[at];
+        for (auto [at, node] : given[r])
+            rows[r].push_back({at, tape.value(node)}), holders[at].push_back(r), ++held[at];
         if (!rows[r].empty()) queue.push({priority(r), r});
     }
 
@@ -33,13 +34,15 @@ std::vector<Pivot> choose_pivots(const Tape &tape, std::size_t unknowns, const s
         const std::vector<Entry> row = std::move(rows[r]);
         rows[r].clear();
         for (const Entry &entry : row) --held[entry.at];
-        const Entry pivot = *std::min_element(row.begin(), row.end(), [&](Entry a, Entry b) { return held[a.at] < held[b.at]; });
+        const Entry pivot = *std::min_element(row.begin(), row.end(),
+                                              [&](Entry a, Entry b) { return held[a.at] < held[b.at]; });
         pivots.push_back({r, pivot.at});
         const i64 inverse = row.size() > 1 ? field.negate(field.invert(pivot.value)) : 0;
 
         for (u32 other : std::vector<u32>(std::move(holders[pivot.at]))) {
             auto &changed = rows[other];
-            auto found = std::lower_bound(changed.begin(), changed.end(), pivot.at, [](Entry e, u32 at) { return e.at < at; });
+            auto found = std::lower_bound(changed.begin(), changed.end(), pivot.at,
+                                          [](Entry e, u32 at) { return e.at < at; });
             if (found == changed.end() || found->at != pivot.at) continue;
             const i64 factor = field.multiply(found->value, inverse);
             changed.erase(found);
@@ -50,10 +53,14 @@ std::vector<Pivot> choose_pivots(const Tape &tape, std::size_t unknowns, const s
                     if (entry.at == pivot.at) continue;
                     while (old != changed.end() && old->at < entry.at) merged.push_back(*old++);
                     i64 value = field.multiply(factor, entry.value);
-                    if (old != changed.end() && old->at == entry.at) value = field.add(value, old++->value);
-                    else holders[entry.at].push_back(other), ++held[entry.at];
-                    if (value) merged.push_back({entry.at, value});
-                    else --held[entry.at];
+                    if (old != changed.end() && old->at == entry.at)
+                        value = field.add(value, old++->value);
+                    else
+                        holders[entry.at].push_back(other), ++held[entry.at];
+                    if (value)
+                        merged.push_back({entry.at, value});
+                    else
+                        --held[entry.at];
                 }
                 merged.insert(merged.end(), old, changed.end());
                 changed = merged;

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "presolve.hpp"
 #include "seeding.hpp"
 #include "solve.hpp"
 
@@ -29,7 +30,8 @@ class Descent {
         : system(system), tape(system.field, system.u, system.v, std::move(constants)), sums(tape) {
         for (const Divisor &divisor : divisors) {
             std::vector<Pair> pairs;
-            for (u32 k = 0; k < divisor.size(); ++k) pairs.push_back({tape.integer(-divisor[k]), tape.monomial(k, 0)});
+            for (u32 k = 0; k < divisor.size(); ++k)
+                pairs.push_back({tape.integer(-divisor[k]), tape.monomial(k, 0)});
             reciprocals.push_back(tape.inverse(tape.record(add_multiples, zero, pairs)));
         }
     }
@@ -40,7 +42,7 @@ class Descent {
 
     void add_terms(const Term *first, const Term *last);
     std::vector<std::pair<Key, i64>> random_combination(const Part &);
-    void subtract_equations(Sector, const Selection &);
+    void subtract_equations(const std::vector<Identity> &, Sector, const Selection &);
 
   private:
     Sums sums;
@@ -73,7 +75,9 @@ void Descent::add_terms(const Term *first, const Term *last) {
         sums.start(items);
         while (first != last && first->point.key == point.key) {
             const Term head = *first;
-            auto alike = [&](const Term &t) { return t.point.key == point.key && t.vector == head.vector && t.divisor == head.divisor; };
+            auto alike = [&](const Term &t) {
+                return t.point.key == point.key && t.vector == head.vector && t.divisor == head.divisor;
+            };
             for (pairs.clear(); first != last && alike(*first); ++first)
                 pairs.push_back({first->constant, tape.monomial(first->first_power, first->second_power)});
             sums.subtract(head.vector, reciprocals[head.divisor], tape.record(add_multiples, zero, pairs));
@@ -99,13 +103,14 @@ std::vector<std::pair<Key, i64>> Descent::random_combination(const Part &part) {
 }
 
 // Solves for the multiples of the equations that clear the sector but for its masters, and subtracts them.
-void Descent::subtract_equations(Sector sector, const Selection &selection) {
+void Descent::subtract_equations(const std::vector<Identity> &identities, Sector sector,
+                                 const Selection &selection) {
     std::map<Sector, Part> terms;  // here the items are by equation
     Part &own = parts[sector];
     std::vector<Sparse> rows;
     for (u32 e = 0; e < selection.equations.size(); ++e) {
         const auto [seed, identity] = selection.equations[e];
-        expand(system.identities[identity], sector, seed, [&](Sector where, Key key, const Coefficient &c) {
+        expand(identities[identity], sector, seed, [&](Sector where, Key key, const Coefficient &c) {
             if (system.vanishing[where]) return;
             if (where != sector || std::count(selection.masters.begin(), selection.masters.end(), key)) {
                 Part &part = terms[where];
@@ -134,10 +139,13 @@ void Descent::subtract_equations(Sector sector, const Selection &selection) {
 
 const std::vector<Key> &Reducer::masters(Sector sector) {
     auto found = known_masters.find(sector);
-    return found != known_masters.end() ? found->second : known_masters[sector] = find_masters(system, sector);
+    return found != known_masters.end()
+               ? found->second
+               : known_masters[sector] = find_masters(presolved(system, sector), sector);
 }
 
-Reduction Reducer::reduce(std::vector<Term> terms, std::vector<i64> constants, const std::vector<Divisor> &divisors) {
+Reduction Reducer::reduce(std::vector<Term> terms, std::vector<i64> constants,
+                          const std::vector<Divisor> &divisors) {
     auto order = [](const Term &t) { return std::tie(t.point.sector, t.point.key, t.vector, t.divisor); };
     std::sort(terms.begin(), terms.end(), [&](const Term &a, const Term &b) { return order(a) < order(b); });
 
@@ -155,12 +163,14 @@ Reduction Reducer::reduce(std::vector<Term> terms, std::vector<i64> constants, c
 
         Part &part = descent.parts[sector];
         if (const auto target = descent.random_combination(part); !target.empty()) {
-            const Selection selection = select_equations(system, sector, masters(sector), target);
+            const System adapted = presolved(system, sector);
+            const Selection selection = select_equations(adapted, sector, masters(sector), target);
             result.equations += selection.equations.size();
-            descent.subtract_equations(sector, selection);
+            descent.subtract_equations(adapted.identities, sector, selection);
             for (Key key : selection.masters)
                 for (auto [vector, node] : part.coefficients[part.number(key)])
-                    result.vectors.push_back(vector), result.masters.push_back({sector, key}), outputs.push_back(node);
+                    result.vectors.push_back(vector), result.masters.push_back({sector, key}),
+                        outputs.push_back(node);
         }
         descent.parts.erase(sector);
     }

@@ -36,7 +36,8 @@ class Reducer {
 
     const System system;
     const std::vector<Key> &masters(Sector);
-    Reduction reduce(std::vector<Term> terms, std::vector<i64> constants, const std::vector<Divisor> &divisors);
+    Reduction reduce(std::vector<Term> terms, std::vector<i64> constants,
+                     const std::vector<Divisor> &divisors);
 
   private:
     std::map<Sector, std::vector<Key>> known_masters;

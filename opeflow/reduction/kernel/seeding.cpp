@@ -2,21 +2,13 @@
 
 #include <algorithm>
 #include <stdexcept>
-#include <cstdio>
 
 #include "echelon.hpp"
 
 namespace kernel {
 namespace {
 
-int knob(const char *name, int otherwise) { return getenv(name) ? atoi(getenv(name)) : otherwise; }
-
-Key pattern_of(const System &system, Sector sector, Key key) {
-    Key pattern = 0;
-    for (int i = 0; i < system.indices; ++i)
-        if (positive(sector, i)) pattern += step(sector, i) * offset(key, i);
-    return pattern;
-}
+constexpr int max_effort = 10;
 
 // The highest rank for each pattern of dots.
 using Reach = std::map<Key, int>;
@@ -26,8 +18,93 @@ void raise(Reach &reach, Key pattern, int rank) {
     top = std::max(top, rank);
 }
 
+Key pattern_of(const System &system, Sector sector, Key key) {
+    Key pattern = 0;
+    for (int i = 0; i < system.indices; ++i)
+        if (positive(sector, i)) pattern += step(sector, i) * offset(key, i);
+    return pattern;
+}
+
+// Seeds for the points that are left. An identity adds a dot and a unit of rank, so at first they have one
+// less of each. Greater efforts add a dot and a unit of rank in turn.
+Reach seeds_for(const System &system, Sector sector, const Reach &left, int effort) {
+    const int more_rank = effort / 2, more_dots = (effort + 1) / 2 - 1;
+    Reach seeds;
+    for (auto [pattern, top] : left) {
+        if (effort || !pattern) raise(seeds, pattern, top + more_rank);
+        for (int i = 0; i < system.indices; ++i)
+            if (offset(pattern, i)) raise(seeds, pattern - step(sector, i), std::max(top - 1, 0));
+    }
+    for (int k = 0; k < more_dots; ++k)
+        for (auto [pattern, top] : Reach(seeds))
+            for (int i = 0; i < system.indices; ++i)
+                if (positive(sector, i)) raise(seeds, pattern + step(sector, i), top - 1);
+    for (auto at = seeds.rbegin(); at != seeds.rend(); ++at)
+        for (int i = 0; i < system.indices; ++i)
+            if (offset(at->first, i)) raise(seeds, at->first - step(sector, i), at->second);
+    return seeds;
+}
+
+class Seeding {
+  public:
+    Seeding(const System &system, Sector sector, const std::vector<Key> &masters)
+        : system(system), sector(sector), masters(masters), echelon(system, sector) {}
+
+    Selection reduce(const std::vector<std::pair<Key, i64>> &target) {
+        echelon.set_target(target);
+        update();
+        while (!left.empty())
+            if (!add(seeds_for(system, sector, left, effort))) {
+                if (++effort == max_effort)
+                    throw std::runtime_error("a vector does not reduce to the masters of its sector");
+                update();
+            }
+        return {echelon.used_equations(), echelon.remainder()};
+    }
+
+  private:
+    const System &system;
+    const Sector sector;
+    const std::vector<Key> &masters;
+    Echelon echelon;
+    Reach left;
+    int effort = 0;
+
+    // A point without dots that withstands seeds well above it is a master that the first search missed.
+    bool is_master(Key key) const {
+        return std::binary_search(masters.begin(), masters.end(), key) ||
+               (effort > 4 && !dots(key) && rank(key) + 2 <= echelon.top_rank(0));
+    }
+
+    void update() {
+        left.clear();
+        for (Key key : echelon.remainder())
+            if (!is_master(key)) raise(left, pattern_of(system, sector, key), rank(key));
+    }
+
+    // Layer by layer, lowest (dots, rank) first, and no further than needed. False if none was new.
+    bool add(const Reach &seeds) {
+        int top_rank = 0;
+        for (auto [pattern, top] : seeds) top_rank = std::max(top_rank, top);
+        const int top_dots = dots(seeds.rbegin()->first);
+        if (std::max(top_rank, top_dots) >= max_offset) throw std::runtime_error("an index is too large");
+        bool grown = false;
+        for (int layer_dots = 0; layer_dots <= top_dots && !left.empty(); ++layer_dots) {
+            for (int layer = 0; layer <= top_rank && !left.empty(); ++layer) {
+                bool added = false;
+                for (auto [pattern, top] : seeds)
+                    if (dots(pattern) == layer_dots && layer <= top) added |= echelon.extend(pattern, layer);
+                if (added) update(), grown = true;
+            }
+            if (!left.empty() && echelon.complete()) update(), grown = true;
+        }
+        return grown;
+    }
+};
+
 }  // namespace
 
+// The seeds grow until the rank just below theirs has no master.
 std::vector<Key> find_masters(const System &system, Sector sector) {
     Echelon echelon(system, sector);
     for (int top = 2; top < max_offset; ++top) {
@@ -46,72 +123,7 @@ std::vector<Key> find_masters(const System &system, Sector sector) {
 
 Selection select_equations(const System &system, Sector sector, const std::vector<Key> &masters,
                            const std::vector<std::pair<Key, i64>> &target) {
-    static const int verbose = knob("K_V", 0), trade = knob("K_TRADE", 0), first = knob("K_FIRST", -1), mode = knob("K_MODE", 1);
-    for (bool inherit : {true, false}) {
-        Echelon echelon(system, sector);
-        echelon.inherit_redundancy = inherit && !knob("K_NOSKIP", 0);
-        echelon.set_target(target);
-        auto left = [&] {
-            Reach reach;
-            for (Key key : echelon.remainder())
-                if (!std::binary_search(masters.begin(), masters.end(), key))
-                    raise(reach, pattern_of(system, sector, key), rank(key));
-            return reach;
-        };
-        Reach open = left();
-        const Reach start = open;
-        for (int effort = 0; effort < 10 && !open.empty();) {
-            Reach seeds;
-            const int more_rank = (effort + (mode ? 0 : 1)) / 2, more_dots = (effort + (mode ? 1 : 0)) / 2 - 1;
-            for (auto [pattern, top] : open) {
-                if (more_dots >= 0 || !pattern) raise(seeds, pattern, top + more_rank);
-                else
-                    for (int i = 0; i < system.indices; ++i)
-                        if (offset(pattern, i)) raise(seeds, pattern - step(sector, i), std::max(0, top + more_rank + first));
-            }
-            for (int k = 0; k < more_dots; ++k)
-                for (auto [pattern, top] : Reach(seeds))
-                    for (int i = 0; i < system.indices; ++i)
-                        if (positive(sector, i)) raise(seeds, pattern + step(sector, i), top - 1);
-            for (auto at = seeds.rbegin(); at != seeds.rend(); ++at)
-                for (int i = 0; i < system.indices; ++i)
-                    if (offset(at->first, i)) raise(seeds, at->first - step(sector, i), at->second + trade);
-
-            bool grown = false;
-            for (int layer_dots = 0; layer_dots <= dots(seeds.rbegin()->first) && !open.empty(); ++layer_dots) {
-                for (int layer = 0, more = 1; more && !open.empty(); ++layer) {
-                    if (layer + layer_dots >= max_offset) throw std::runtime_error("an index is too large");
-                    bool added = false;
-                    more = false;
-                    for (auto [pattern, top] : seeds)
-                        if (dots(pattern) == layer_dots && layer <= top) more = true, added |= echelon.extend(pattern, layer);
-                    if (added && knob("K_EACH", 1)) echelon.complete();
-                    if (added) open = left(), grown = true;
-                }
-                if (!open.empty() && echelon.complete()) open = left(), grown = true;
-            }
-            if (verbose > 1) fprintf(stderr, "   effort %d open %zu tried %zu work %zu\n", effort, open.size(), echelon.tried, echelon.work);
-            if (int(sector) == knob("K_S", -1)) {
-                fprintf(stderr, "effort %d tried %zu work %zu masters %zu:", effort, echelon.tried, echelon.work, masters.size());
-                auto rem = echelon.remainder();
-                for (std::size_t k = 0; k < rem.size() && k < 6; ++k) { fprintf(stderr, " ["); for (int i = 0; i < system.indices; ++i) fprintf(stderr, "%d ", index(sector, rem[k], i)); fprintf(stderr, "]"); }
-                fprintf(stderr, " (%zu)\n", rem.size());
-            }
-            effort = grown ? (knob("K_RESET", 0) ? 0 : effort) : effort + 1;
-        }
-        if (open.empty()) {
-            Selection s{echelon.used_equations(), echelon.remainder()};
-            if (verbose && !start.empty()) {
-                int top = 0, sd = 0, sr = 0;
-                for (auto [p, r] : start) top = std::max(top, r);
-                for (auto e : s.equations) sd = std::max(sd, dots(e.seed)), sr = std::max(sr, rank(e.seed));
-                fprintf(stderr, "sector %4u lines %d targets %zu dots %d rank %d pat %zu | masters %zu seeds d%d r%d tried %zu work %zu kept %zu %s\n", sector, __builtin_popcount(sector),
-                        target.size(), dots(start.rbegin()->first), top, start.size(), masters.size(), sd, sr, echelon.tried, echelon.work, s.equations.size(), inherit ? "" : "FALLBACK");
-            }
-            return s;
-        }
-    }
-    throw std::runtime_error("a vector does not reduce to the masters of its sector");
+    return Seeding(system, sector, masters).reduce(target);
 }
 
 }  // namespace kernel

@@ -16,7 +16,8 @@ class PaddedRows {
     PaddedRows(const Field &field, Grid grid, Size before, Size length)
         : before(before), stride(before + Size(padded(length))), values(grid.rows * stride) {
         for (Size r = 0; r < grid.rows; ++r)
-            for (Size c = 0; c < std::min(grid.columns, length); ++c) values[r * stride + before + c] = field.centred(grid[r][c]);
+            for (Size c = 0; c < std::min(grid.columns, length); ++c)
+                values[r * stride + before + c] = field.centred(grid[r][c]);
     }
     const double *operator[](Size row) const { return values.data() + row * stride + before; }
 
@@ -37,7 +38,8 @@ struct Combination {
     void move_into(i64 *target, Size length) {
         if (sources.empty()) return;
         sum.assign(padded(length), 0.0);
-        current_lanes()->combine(sum.data(), sum.size(), sources.data(), factors.data(), sources.size(), field);
+        current_lanes()->combine(sum.data(), sum.size(), sources.data(), factors.data(), sources.size(),
+                                 field);
         for (Size c = 0; c < length; ++c) target[c] = field.add(target[c], field.lift(i64(sum[c])));
         sources.clear(), factors.clear();
     }
@@ -47,7 +49,8 @@ struct Combination {
 void evaluate(const Field &field, Grid polynomial, i64 n, Size length, std::vector<i64> &values) {
     values.assign(std::min(polynomial.rows, length), 0);
     for (Size r = 0; r < Size(values.size()); ++r)
-        for (Size c = polynomial.columns; c--;) values[r] = field.add(field.multiply(values[r], n), polynomial[r][c]);
+        for (Size c = polynomial.columns; c--;)
+            values[r] = field.add(field.multiply(values[r], n), polynomial[r][c]);
 }
 
 // sum += factor * v^shift * values, up to the length of the sum.
@@ -71,13 +74,15 @@ void multiply_matrices(const Field &field, Grid a, Grid b, Grid product) {
 void add_products_to(const Field &field, Grid series, const std::vector<Factor> &factors) {
     Size before = 0, length = 0;
     for (const Factor &f : factors)
-        before = std::max(before, f.column_shift + f.polynomial.columns), length = std::max(length, f.target.columns);
+        before = std::max(before, f.column_shift + f.polynomial.columns),
+        length = std::max(length, f.target.columns);
     const PaddedRows rows(field, series, before, length);
     Combination combination{field, {}, {}, {}};
     for (const Factor &f : factors)
         for (Size r = f.row_shift; r < f.target.rows; ++r) {
             const Size power = r - f.row_shift;
-            for (Size j = std::max<Size>(0, power - series.rows + 1); j <= power && j < f.polynomial.rows; ++j)
+            for (Size j = std::max<Size>(0, power - series.rows + 1); j <= power && j < f.polynomial.rows;
+                 ++j)
                 for (Size i = 0; i < f.polynomial.columns; ++i)
                     combination.add(f.polynomial[j][i], rows[power - j] - i - f.column_shift);
             combination.move_into(f.target[r], f.target.columns);
@@ -93,14 +98,16 @@ void divide(const Field &field, Grid series, Grid polynomial) {
             u128 sum = 0;
             for (Size j = 0; j <= r && j < polynomial.rows; ++j) {
                 const i64 *factor = polynomial[j], *known = series[r - j] + c;
-                for (Size i = !j; i <= c && i < polynomial.columns; ++i) sum += u128(u64(factor[i])) * u64(known[-i]);
+                for (Size i = !j; i <= c && i < polynomial.columns; ++i)
+                    sum += u128(u64(factor[i])) * u64(known[-i]);
             }
             series[r][c] = field.multiply(field.subtract(series[r][c], field.reduce(sum)), inverse);
         }
 }
 
-void solve_recurrence(const Field &field, Grid q, const std::vector<Grid> &b, const std::vector<Grid> &adjugate,
-                      Grid determinant, i64 first, const std::vector<Grid> &series) {
+void solve_recurrence(const Field &field, Grid q, const std::vector<Grid> &b,
+                      const std::vector<Grid> &adjugate, Grid determinant, i64 first,
+                      const std::vector<Grid> &series) {
     const Size size = series.size(), depth = series[0].rows, length = series[0].columns;
     std::vector<i64> solution(length * size * depth), sides(size * depth), factor, divisor;
     auto y = [&](Size n, Size k) { return solution.data() + (n * size + k) * depth; };
@@ -113,30 +120,37 @@ void solve_recurrence(const Field &field, Grid q, const std::vector<Grid> &b, co
             for (Size l = 0; l < size; ++l) {
                 const Grid entry = b[k * size + l];
                 for (Size j = 0; j < entry.rows; ++j)
-                    for (Size i = 1; i <= n && i < entry.columns; ++i) add_shifted(sum, entry[j][i], j, y(n - i, l), depth);
+                    for (Size i = 1; i <= n && i < entry.columns; ++i)
+                        add_shifted(sum, entry[j][i], j, y(n - i, l), depth);
             }
             for (Size j = 0; j < q.rows; ++j)
                 for (Size i = 1; i <= n && i < q.columns; ++i)
-                    add_shifted(sum, field.negate(field.multiply(q[j][i], field.lift(first + n - i))), j, y(n - i, k), depth);
+                    add_shifted(sum, field.negate(field.multiply(q[j][i], field.lift(first + n - i))), j,
+                                y(n - i, k), depth);
             for (Size e = 0; e < depth; ++e) sides[k * depth + e] = field.reduce(sum[e]);
         }
 
         evaluate(field, determinant, field.lift(first + n), determinant.rows, divisor);
-        const Size pole = std::find_if(divisor.begin(), divisor.end(), [](i64 c) { return c; }) - divisor.begin();
-        if (pole == Size(divisor.size())) throw std::runtime_error("the recurrence leaves a coefficient free");
+        const Size pole =
+            std::find_if(divisor.begin(), divisor.end(), [](i64 c) { return c; }) - divisor.begin();
+        if (pole == Size(divisor.size()))
+            throw std::runtime_error("the recurrence leaves a coefficient free");
         const i64 inverse = field.invert(divisor[pole]);
         for (Size k = 0; k < size; ++k) {
             sum.assign(depth + pole, 0);
             for (Size l = 0; l < size; ++l) {
                 evaluate(field, adjugate[k * size + l], field.lift(first + n), depth + pole, factor);
-                for (Size j = 0; j < Size(factor.size()); ++j) add_shifted(sum, factor[j], j, &sides[l * depth], depth);
+                for (Size j = 0; j < Size(factor.size()); ++j)
+                    add_shifted(sum, factor[j], j, &sides[l * depth], depth);
             }
             for (Size e = 0; e < pole; ++e)
-                if (field.reduce(sum[e])) throw std::runtime_error("the recurrence has too few leading zeros");
+                if (field.reduce(sum[e]))
+                    throw std::runtime_error("the recurrence has too few leading zeros");
             i64 *out = y(n, k);
             for (Size e = 0; e < depth; ++e) {
                 out[e] = field.multiply(field.reduce(sum[e + pole]), inverse);
-                add_shifted(sum, field.negate(out[e]), e + pole + 1, divisor.data() + pole + 1, divisor.size() - pole - 1);
+                add_shifted(sum, field.negate(out[e]), e + pole + 1, divisor.data() + pole + 1,
+                            divisor.size() - pole - 1);
                 series[k][e][n] = out[e];
             }
         }

@@ -30,10 +30,12 @@ void add_products_to(const Field &, Grid series, const std::vector<Factor> &);
 // Divides in place by a polynomial with a constant term.
 void divide(const Field &, Grid series, Grid polynomial);
 
-// Solves q u dy/du = B y + r for series y that start at u^first, in place of r; matrices are lists, row by row.
+// Solves q u dy/du = B y + r for series y that start at u^first, in place of r; matrices are lists, row by
+// row.
 //
-// The coefficient of u^n needs the inverse of n q - B at u = 0. That is adjugate / determinant, polynomials whose
-// columns are powers of n. Where it has a pole in v, the lowest rows must be zero and the highest become invalid.
+// The coefficient of u^n needs the inverse of n q - B at u = 0. That is adjugate / determinant, polynomials
+// whose columns are powers of n. Where it has a pole in v, the lowest rows must be zero and the highest
+// become invalid.
 void solve_recurrence(const Field &, Grid q, const std::vector<Grid> &b, const std::vector<Grid> &adjugate,
                       Grid determinant, i64 first, const std::vector<Grid> &series);
 

@@ -21,7 +21,8 @@ Sparse Sums::take_all(Node scale) {
     return items;
 }
 
-std::vector<Sparse> solve(Tape &tape, std::size_t unknowns, const std::vector<Sparse> &rows, const std::vector<Sparse> &sides) {
+std::vector<Sparse> solve(Tape &tape, std::size_t unknowns, const std::vector<Sparse> &rows,
+                          const std::vector<Sparse> &sides) {
     const std::vector<Pivot> pivots = choose_pivots(tape, unknowns, rows);
     std::vector<u32> position(unknowns);
     for (u32 k = 0; k < unknowns; ++k) position[pivots[k].unknown] = k;

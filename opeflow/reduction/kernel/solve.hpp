@@ -46,6 +46,7 @@ class Sums {
 
 // rows[r] has the coefficients of the unknowns, and sides[r] its right-hand sides by number. The result has
 // each unknown's values by the same numbers.
-std::vector<Sparse> solve(Tape &, std::size_t unknowns, const std::vector<Sparse> &rows, const std::vector<Sparse> &sides);
+std::vector<Sparse> solve(Tape &, std::size_t unknowns, const std::vector<Sparse> &rows,
+                          const std::vector<Sparse> &sides);
 
 }  // namespace kernel

@@ -1,12 +1,34 @@
 #include "tape.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
+#include <cstdlib>
 #include <memory>
 #include <stdexcept>
 
 #include "dispatch.hpp"
 
 namespace kernel {
+namespace {
+
+struct Slot {
+    double lane[width];
+};
+
+// Slots are visited in no order, so small pages would cost a miss of the address cache for most of them.
+std::unique_ptr<Slot[], void (*)(void *)> allocate(std::size_t slots) {
+    constexpr std::size_t huge_page = std::size_t(1) << 21;
+    void *memory = nullptr;
+    const std::size_t bytes = slots * sizeof(Slot);
+    if (posix_memalign(&memory, bytes < huge_page ? sizeof(Slot) : huge_page, bytes)) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+    if (bytes >= huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    return {static_cast<Slot *>(memory), std::free};
+}
+
+}  // namespace
 
 Tape::Tape(const Field &field, i64 u, i64 v, std::vector<i64> given)
     : field(field), values{0, 1, u, v}, constants(std::move(given)) {
@@ -108,10 +130,7 @@ bool Program::run(const Field &field, const i64 *given, const i64 *u, const i64 
     for (std::size_t k = 0; k < given_constants; ++k) constants.push_back(field.centred(given[k]));
     for (i64 number : integers) constants.push_back(field.centred(field.of(number)));
 
-    struct alignas(64) Slot {
-        double lane[width];
-    };
-    std::unique_ptr<Slot[]> memory(new Slot[slots]);
+    const auto memory = allocate(slots);
     for (std::size_t first = 0; first < samples; first += width) {
         const std::size_t used = std::min<std::size_t>(width, samples - first);
         for (std::size_t i = 0; i < width; ++i) {
@@ -119,7 +138,8 @@ bool Program::run(const Field &field, const i64 *given, const i64 *u, const i64 
             memory[first_variable].lane[i] = field.centred(u[first + i % used]);
             memory[second_variable].lane[i] = field.centred(v[first + i % used]);
         }
-        if (!current_lanes()->replay(code.data(), code.data() + code.size(), memory[0].lane, constants.data(), field))
+        if (!current_lanes()->replay(code.data(), code.data() + code.size(), memory[0].lane, constants.data(),
+                                     field))
             return false;
         for (std::size_t k = 0; k < outputs.size(); ++k)
             for (std::size_t i = 0; i < used; ++i)
