@@ -96,6 +96,7 @@ def integral(**arguments: Any) -> Result:
 @click.argument("operator")
 @click.option("--legs", metavar="LIST", required=True, help="Such as q,qbar,g or c,cbar or g,g,g.")
 @options.n
+@options.xi
 @computation
 def rule(**arguments: Any) -> Result:
     """The Feynman rule of an operator, given by its name or its TOML file."""

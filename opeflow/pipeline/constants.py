@@ -6,9 +6,11 @@ from opeflow.pipeline.record import Values, result
 from opeflow.pipeline.request import Group, Request, Xi
 from opeflow.renormalization.fields import SelfEnergies
 from opeflow.renormalization.group import anomalous_dimension
+from opeflow.renormalization.orders import Depth
 from opeflow.results.result import Result
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
+from opeflow.symbolic.formula import Formula
 from opeflow.symbolic.reconstruction import exact_moments
 from opeflow.theory.projector import STATES
 
@@ -29,14 +31,14 @@ def constants(
     return result("constants", options, None, lambda run: _compute(request, run), run)
 
 
-def _compute(request: Request, run: Run) -> Values:
-    depth = request.depth()
+def exact_constants(depth: Depth, run: Run) -> dict[tuple[str, int], Formula]:
+    """Each order of Z_q, Z_g, Z_c, Z_a and beta."""
     self_energies = SelfEnergies(depth, STATES, beta=True)
     integrator = Integrator([(((1, element),), 0) for element in self_energies.elements.values()], depth, run)
 
     def source(prime: int) -> dict[tuple[str, int], Expansion]:
         solved = self_energies.solve(integrator(Sample(prime, (0,), direct=True)).self_energy, run.checked)
-        entries = {f"Z_{state}": z for state, z in solved.fields.items()}
+        entries = {f"Z_{state}": z for state, z in {**solved.fields, "a": solved.coupling}.items()}
         entries["beta"] = [-term for term in anomalous_dimension(solved.coupling)]
         return {
             (name, k): depth.shown(orders[k])
@@ -44,8 +46,14 @@ def _compute(request: Request, run: Run) -> Values:
             for k in range(1, depth.loops + 1)
         }
 
-    values: dict[str, dict[int, str]] = {}
-    for (name, loops), moments in exact_moments(source).items():
-        values.setdefault(name, {})[loops] = moments[0].in_gauge(request.xi).text()
+    found = exact_moments(source)
     run.checked(CONFIRMED)
+    return {place: moments[0] for place, moments in found.items()}
+
+
+def _compute(request: Request, run: Run) -> Values:
+    values: dict[str, dict[int, str]] = {}
+    for (name, loops), formula in exact_constants(request.depth(), run).items():
+        if name != "Z_a":
+            values.setdefault(name, {})[loops] = formula.in_gauge(request.xi).text()
     return Values(values)

@@ -9,6 +9,7 @@ from opeflow.amplitudes.build import amplitudes
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.direct import direct_moments
 from opeflow.moments.series import series_moments
+from opeflow.pipeline.derived import with_rules
 from opeflow.renormalization.orders import Combination, Depth
 from opeflow.runtime.errors import ExportStop
 from opeflow.runtime.run import Run
@@ -70,6 +71,7 @@ class Integrator:
         """The parts' amplitudes, by their number of loops and by whether they are self-energies."""
         elements = list(dict.fromkeys(element for part in self.parities for _, element in part))
         selected = [replace(e, selection=replace(e.selection, colours=self.depth.colours)) for e in elements]
+        selected = with_rules(selected, self.run)
         built = dict(zip(elements, amplitudes(selected, self.run), strict=True))
         batches: dict[tuple[int, bool], dict[Combination, Amplitude]] = defaultdict(dict)
         for part, parities in self.parities.items():

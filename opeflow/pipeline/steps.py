@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 
 from opeflow.amplitudes import steps
+from opeflow.pipeline.derived import with_rules
 from opeflow.pipeline.elements import read_element
 from opeflow.pipeline.operators import Given
 from opeflow.pipeline.request import MAX_DIAGRAMS, Request, Xi, choice, integer
@@ -27,4 +28,4 @@ def diagram_steps(
     element = MatrixElement(found, state, "F", request.loops, 0 if request.feynman else None)
     number = integer("A diagram's number", number, 1, MAX_DIAGRAMS)
     with Run() if run is None else nullcontext(run) as active:
-        return steps.diagram_steps(element, number, active)
+        return steps.diagram_steps(with_rules([element], active)[0], number, active)

@@ -3,12 +3,14 @@
 from functools import cache
 
 from opeflow.runtime.errors import InputError
-from opeflow.theory.gauge_variant import MAX_LEGS, gauge_variant_rules
 from opeflow.theory.notation import read
-from opeflow.theory.operators import Operator
+from opeflow.theory.operators import Derivation, Operator
 from opeflow.theory.projector import unpolarised_projectors
+from opeflow.theory.twist import MAX_LEGS, with_gluons
 
 NAMES = ("O_ns", "O_q", "O_g", "O_ABC", "O_A", "O_B", "O_C")
+
+_STATES = {"A": "g", "B": "q", "C": "c"}
 
 
 @cache
@@ -21,5 +23,12 @@ def operator(name: str) -> Operator:
         return Operator(name, projectors, singlet_parity=0 if name == "O_q" else None, quark=read("Dslash/2"))
     if name == "O_g":
         return Operator(name, projectors, (0,), 0, gluon=read("-G1(Delta,mu)*G2(Delta,mu)/2"))
-    rules = tuple(rule for letter in name.removeprefix("O_") for rule in gauge_variant_rules(letter))
-    return Operator(name, projectors, (0,), 0, rules=rules, max_legs=MAX_LEGS, gauge_invariant=False)
+    # Z_gq takes up the whole pole between two quarks, so O_B starts with three legs.
+    vertices = tuple(
+        with_gluons(_STATES[letter], legs)
+        for letter in name.removeprefix("O_")
+        for legs in range(2 + (letter == "B"), MAX_LEGS + 1)
+    )
+    # Elements stop at four legs, as the colour of a fifth would need invariants beyond ca and cf.
+    derivation = Derivation(1, vertices)
+    return Operator(name, projectors, (0,), 0, max_legs=4, gauge_invariant=False, derivation=derivation)

@@ -11,12 +11,20 @@ from opeflow.theory.wilson import gluon_rule, quark_rule
 
 
 @dataclass(frozen=True)
+class Derivation:
+    """The vertices of an operator whose rules follow from the poles of O_g at this many loops."""
+
+    loops: int
+    vertices: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
 class Operator:
     """Either a gauge-invariant definition, `quark` or `gluon`, or a list of explicit `rules`.
 
     `quark` is the Dirac structure in psibar Gamma (i Delta.D)^k psi, and `gluon` the contraction of
     G1 (i Delta.D)^k G2, with k such that there are n factors of Delta. Explicit rules are complete up to
-    `max_legs` legs (None: all other vertices vanish).
+    `max_legs` legs (None: all other vertices vanish). With a `derivation` the rules are yet to be computed.
 
     `parities` are the n mod 2 at which the operator exists. `singlet_parity` is the one at which it is even
     under charge conjugation and mixes with gluons. It is None for a flavour non-singlet operator, which
@@ -42,10 +50,12 @@ class Operator:
     label: str = ""
     spin: int | None = None
     checks: tuple[str, ...] = ()
+    derivation: Derivation | None = None
 
     def first_n(self, parity: int) -> int:
         """The lowest n of this parity at which there is a two-leg vertex."""
-        degrees = [term.degree for fields in self.vertices(2) for term in self.rule(fields).terms]
+        vertices = () if self.derivation else self.vertices(2)
+        degrees = [term.degree for fields in vertices for term in self.rule(fields).terms]
         lowest = max(min(degrees, default=1), 1)
         return lowest + (lowest - parity) % 2
 
@@ -56,6 +66,8 @@ class Operator:
                 f"The rules of {self.name} are known up to {self.max_legs} legs, but {legs} are needed; "
                 "ask for fewer loops or legs."
             )
+        if self.derivation:
+            return tuple(fields for fields in self.derivation.vertices if len(fields) <= legs)
         if self.quark is None and self.gluon is None:
             return tuple(rule.fields for rule in self.rules if rule.terms and len(rule.fields) <= legs)
         ends = ("g", "g") if self.quark is None else ("q", "qbar")
@@ -66,6 +78,8 @@ class Operator:
         fields = tuple(fields)
         if fields not in self.vertices(len(fields)):
             return Rule(fields, ())
+        if self.derivation:
+            raise ValueError(f"The rules of {self.name} have not been derived yet.")
         if self.quark is not None:
             return quark_rule(self.quark, len(fields) - 2, self.parities)
         if self.gluon is not None:

@@ -15,6 +15,7 @@ from opeflow.amplitudes.script import TEMPLATE, graph_script
 from opeflow.amplitudes.steps import diagram_steps
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.direct import direct_moments
+from opeflow.pipeline.derived import resolved
 from opeflow.runtime.form import form_task
 from opeflow.symbolic.expansion import residue
 from opeflow.theory.builtin import operator
@@ -23,7 +24,7 @@ from opeflow.theory.notation import read
 from opeflow.theory.selection import Selection
 
 PRIME = 2**31 - 1
-O_NS, O_Q, O_G, O_ABC = map(operator, ("O_ns", "O_q", "O_g", "O_ABC"))
+O_NS, O_Q, O_G = map(operator, ("O_ns", "O_q", "O_g"))
 
 
 def moments(elements, run, ns=(2, 4), eps_order=0):
@@ -41,11 +42,12 @@ def exact(*numbers):
 def test_tree_level_form_factors(shared_run):
     """O_g is -T_1, O_A is T_3, and O_q is half of slashed Delta."""
     gluon = ["F", "A_1", "A_2", "A_3", "A_4"]
+    variant = resolved(operator("O_ABC"), 2, shared_run)
     cases = [
         (O_NS, "q", ["F", "A_phys", "A_eom"], [1, Fraction(1, 2), 0]),
         (O_G, "g", gluon, [1, -1, 0, 0, 0]),
-        (O_ABC, "g", gluon[1:], [0, 0, 1, 0]),
-        (O_ABC, "c", ["A_1"], [1]),
+        (variant, "g", gluon[1:], [0, 0, 1, 0]),
+        (variant, "c", ["A_1"], [1]),
     ]
     for defined, state, names, values in cases:
         found = moments([MatrixElement(defined, state, name, 0) for name in names], shared_run, eps_order=2)

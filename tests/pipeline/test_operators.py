@@ -12,6 +12,7 @@ from opeflow import (
     rule,
     run_card,
 )
+from opeflow.pipeline.derived import resolved
 from opeflow.pipeline.operators import read_operator
 from opeflow.theory.evaluation import term_values
 from opeflow.theory.identities import random_point, vanishes
@@ -134,7 +135,8 @@ def test_a_card_names_the_line_of_a_wrong_definition(tmp_path):
     ],
 )
 def test_printed_rules_read_back(name, legs, shared_run):
-    operator, fields = read_operator(name), tuple(legs.split(","))
+    fields = tuple(legs.split(","))
+    operator = resolved(read_operator(name), len(fields), shared_run)
     point, n = random_point(fields, operator.open_indices), 6 + operator.parities[-1]
     expected = term_values(operator.rule(fields), n, point)
     assert not vanishes(expected)

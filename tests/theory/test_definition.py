@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from opeflow import InputError, define_operator
+from opeflow.pipeline.derived import resolved
 from opeflow.pipeline.operators import read_operator
 from opeflow.theory import identities
 from opeflow.theory.evaluation import Point, slashed, term_values
@@ -106,8 +107,8 @@ def test_generated_vertices_are_symmetric_and_gauge_invariant(name, legs):
     identities.check_ward_identity(operator, fields)
 
 
-def test_gauge_variant_vertices_are_symmetric_but_break_the_ward_identity():
-    operator = read_operator("O_ABC")
+def test_gauge_variant_vertices_are_symmetric_but_break_the_ward_identity(shared_run):
+    operator = resolved(read_operator("O_ABC"), 4, shared_run)
     for fields in operator.vertices(4):
         identities.check_bose_symmetry(operator, fields)
     with pytest.raises(InputError, match="Ward"):

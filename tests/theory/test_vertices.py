@@ -1,4 +1,4 @@
-"""Generated and typed-in vertices against exact values from the rules of arXiv:2302.00022."""
+"""Generated and derived vertices against exact values from the rules of arXiv:2302.00022."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from sympy import I, Symbol
 
+from opeflow.pipeline.derived import resolved
 from opeflow.runtime.errors import InputError
 from opeflow.symbolic.parser import parse
 from opeflow.theory.builtin import operator
@@ -31,8 +32,8 @@ def sample_point(sample):
     [sample for sample in SAMPLES if sample["operator"].startswith("O_")],
     ids=lambda sample: f"{sample['operator']}-{len(sample['legs'])}",
 )
-def test_vertex_equals_the_sample(sample):
-    defined = operator(sample["operator"])
+def test_vertex_equals_the_sample(sample, shared_run):
+    defined = resolved(operator(sample["operator"]), len(sample["legs"]), shared_run)
     rule = defined.rule([FIELDS[leg["type"]] for leg in sample["legs"]])
     spins = [int(n) for n in sample["values"] if int(n) % 2 in defined.parities]
     assert len(spins) >= 3
