@@ -38,7 +38,7 @@ def integrate(
     eps_order: int,
     run: Run,
 ) -> list[Expansion]:
-    """The moments `ns`. With `moments`, each amplitude is expanded to the one given, which then stands at n = 0."""
+    """The moments `ns`. With `moments`, each amplitude keeps only the one given, which stands at n = 0."""
     collected = _collected(amplitudes, moments, run)
     primes = _batch(prime, PRIMES_FOR_MOMENTS if moments else PRIMES_FOR_SERIES)
     found = backends(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from opeflow.symbolic.primes import Residues
 
 WIDTH: int
+FEW_SAMPLES: int
 
 def available_lanes() -> list[str]: ...
 def use_lanes(name: str, /) -> str: ...

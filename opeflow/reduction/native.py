@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,11 +20,11 @@ class NativeReduction:
         self.entries: Sequence[tuple[int, Indices]] = list(
             zip(recorded.vectors, map(tuple, recorded.masters(size)), strict=True)
         )
-        self._vectors = vectors
+        self._residues = lru_cache(maxsize=1)(vectors.residues)
 
     def sample(self, prime: int, x: Residues, eps: Residues) -> Residues:
         values = np.empty((len(self.entries), len(x)), dtype=np.int64)
-        if not self.recorded.replay(prime, self._vectors.residues(prime), x, eps, values):
+        if not self.recorded.replay(prime, self._residues(prime), x, eps, values):
             raise OpeflowError("The reduction is singular at one of the sample points.")
         return values
 

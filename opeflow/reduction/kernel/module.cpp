@@ -101,6 +101,7 @@ bool replay(const Reduction &reduction, i64 prime, Vector constants, Vector u, V
 
 NB_MODULE(_kernel, m) {
     m.attr("WIDTH") = width;
+    m.attr("FEW_SAMPLES") = few_samples;
     m.def("available_lanes", [] {
         std::vector<std::string> names;
         for (const Lanes *lanes : available_lanes()) names.push_back(lanes->name);

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "dispatch.hpp"
+#include "scalar.hpp"
 
 namespace kernel {
 namespace {
@@ -126,9 +127,11 @@ Program Tape::finish(const std::vector<Node> &outputs) && {
 
 bool Program::run(const Field &field, const i64 *given, const i64 *u, const i64 *v, std::size_t samples,
                   i64 *values) const {
+    std::vector<i64> residues(given, given + given_constants);
+    for (i64 number : integers) residues.push_back(field.of(number));
+    if (samples <= few_samples) return replay_singly(*this, field, residues, u, v, samples, values);
     std::vector<double> constants;
-    for (std::size_t k = 0; k < given_constants; ++k) constants.push_back(field.centred(given[k]));
-    for (i64 number : integers) constants.push_back(field.centred(field.of(number)));
+    for (i64 residue : residues) constants.push_back(field.centred(residue));
 
     const auto memory = allocate(slots);
     for (std::size_t first = 0; first < samples; first += width) {

@@ -15,6 +15,9 @@ struct Pair {
     u32 a, b;
 };
 
+// So many samples are replayed one by one, and more in batches.
+constexpr std::size_t few_samples = 4;
+
 // A tape with dead code removed, and with nodes replaced by reusable slots.
 struct Program {
     std::vector<u32> code, outputs;

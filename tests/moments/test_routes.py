@@ -1,0 +1,92 @@
+"""The series in x against the direct route, which shares no differential equation or partial fraction with it."""
+
+import random
+
+import pytest
+
+from opeflow.families.basis import complete_basis
+from opeflow.families.integrand import Amplitude, Integrand
+from opeflow.families.routing import reroute
+from opeflow.moments.direct import direct_moments
+from opeflow.moments.series import series_moments
+from opeflow.runtime.errors import CheckError
+from opeflow.symbolic.primes import prime
+
+KITE = ((1, 0, 0), (0, 1, 0), (1, 0, -1), (0, 1, -1), (1, -1, 0))
+OUTER = ((1, 0, 0, 0), (1, 0, 0, -1), (0, 1, 0, 0), (1, -1, 0, 0), (0, 0, 1, 0), (0, 0, 1, -1), (0, 1, -1, 0))
+GRAPHS = {
+    "ladder": (*OUTER, (0, 1, 0, -1)),
+    "benz": (*OUTER, (1, 0, -1, 0)),
+    "non-planar": (*OUTER, (1, -1, 1, -1)),
+}
+
+
+def random_amplitude(lines, seed):
+    """Some lines pinched or raised, and linear propagators in sums of their momenta with either sign."""
+    rng, loops = random.Random(seed), len(lines[0]) - 1
+    basis = complete_basis(lines, loops)
+    powers = [1] * len(lines) + [0] * (len(basis) - len(lines))
+    for change in (1, rng.choice((0, 1)), rng.choice((0, -1))):
+        powers[rng.randrange(len(lines))] += change
+    shifts = [(0,) * (loops + 1)] * 3 + [(0,) * loops + (1,)]
+    linear = tuple(
+        tuple(sign * a + b for a, b in zip(q, rng.choice(shifts), strict=True))
+        for q, sign in zip(rng.choices(lines, k=3), rng.choices((1, -1), k=3), strict=True)
+    )
+    numerator = rng.choice(("1", f"1 + y{len(basis)}", "k1 - 2*x*eps"))
+    return Amplitude(loops, (Integrand(basis, tuple(powers), linear, numerator),))
+
+
+def assert_routes_agree(amplitude, last, run):
+    options = {"prime": prime(0), "eps_order": 1, "run": run}
+    (series,) = series_moments([amplitude], max_n=last, **options)
+    (direct,) = direct_moments([amplitude], ns=series.ns, **options)
+    assert series.terms
+    assert series == direct
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_two_loops(seed, shared_run):
+    assert_routes_agree(random_amplitude(KITE, seed), 6, shared_run)
+
+
+def test_a_non_planar_integral(shared_run):
+    assert_routes_agree(random_amplitude(GRAPHS["non-planar"], 0), 3, shared_run)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_three_loops(graph, seed, shared_run):
+    assert_routes_agree(random_amplitude(GRAPHS[graph], seed), 4, shared_run)
+
+
+def test_a_change_of_loop_momenta_changes_nothing(shared_run):
+    routing = ((1, -1, 1), (0, -1, 0), (0, 0, 1))
+    linear = (KITE[0], KITE[3])
+    amplitudes = [
+        Amplitude(2, (Integrand(lines, (1, 2, 1, 1, 1), along, "1"),))
+        for lines, along in (
+            (KITE, linear),
+            [tuple(reroute(q, routing) for q in qs) for qs in (KITE, linear)],
+        )
+    ]
+    first, second = (
+        series_moments([a], prime=prime(0), max_n=30, eps_order=1, run=shared_run) for a in amplitudes
+    )
+    assert first == second
+    assert first[0].terms
+
+
+@pytest.mark.parametrize("powers", [(0, 0, 0, 0, 0), (1, 1, 0, 0, 1)])
+def test_scaleless_integrals_are_zero(powers, shared_run):
+    amplitude = Amplitude(2, (Integrand(KITE, powers, KITE[:2], "1"),))
+    (moments,) = series_moments([amplitude], prime=prime(0), max_n=5, eps_order=0, run=shared_run)
+    assert not moments.terms
+
+
+def test_more_orders_than_the_table_has_are_an_error(shared_run):
+    lines = GRAPHS["non-planar"]
+    amplitude = Amplitude(3, (Integrand(complete_basis(lines, 3), (*[1] * 8, 0), (), "1"),))
+    with pytest.raises(CheckError, match="known only through"):
+        direct_moments([amplitude], prime=prime(0), ns=(0,), eps_order=8, run=shared_run)

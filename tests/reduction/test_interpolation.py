@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from opeflow.moments.rational import Rational, from_array, ring
+from opeflow.reduction.interpolation import interpolate
+from opeflow.runtime.errors import CheckError
+from opeflow.symbolic.primes import prime
+
+P = prime(0)
+eps, x = ring(P).gens()
+
+
+class Functions:
+    def __init__(self, *quotients):
+        self.quotients, self.entries = quotients, [(k, ()) for k in range(len(quotients))]
+
+    def sample(self, modulus, xs, epss):
+        points = list(zip(epss.tolist(), xs.tolist(), strict=True))
+        return np.array(
+            [
+                [int(top(*p)) * pow(int(bottom(*p)), -1, P) % P for p in points]
+                for top, bottom in self.quotients
+            ]
+        )
+
+
+@pytest.mark.parametrize(
+    "bottom",
+    [
+        x * 0 + 1,
+        x**3 * (1 - x) ** 2 * eps**2 * (1 - 2 * eps),
+        (x + eps) * (3 - x) * (1 + eps),
+        x * (1 + x * eps**3 - 5 * x**2 * eps) ** 2,
+        (1 + x) ** 37 * (2 + eps) ** 41,
+    ],
+    ids=["polynomial", "factorised", "mixed at the origin", "mixed", "high degree"],
+)
+def test_no_factor_is_assumed(bottom):
+    quotients = [
+        (x**2 * (1 + eps) ** 5 + x**7, bottom),
+        (x**3 - 7 * eps * x, bottom * (x - 4)),
+        (x * eps, bottom),
+    ]
+    groups = [[0, 1], [2]]
+    for group, f in zip(groups, interpolate(Functions(*quotients), groups, P), strict=True):
+        under = (
+            from_array(f.denominator, P) * from_array(f.eps_denominator[:, None], P) * x ** max(-f.x_power, 0)
+        )
+        for k, top in zip(group, f.numerators, strict=True):
+            assert Rational.of(from_array(top, P) * x ** max(f.x_power, 0), under) == Rational.of(
+                *quotients[k]
+            )
+
+
+def test_a_wrong_sample_is_caught():
+    class Faulty(Functions):
+        calls = 0
+
+        def sample(self, *arguments):
+            values = super().sample(*arguments)
+            self.calls += 1
+            values[0, 0] += self.calls == 4
+            return values
+
+    with pytest.raises(CheckError, match="not used"):
+        interpolate(Faulty(((1 + x + eps) ** 4, 1 - x)), [[0]], P)
