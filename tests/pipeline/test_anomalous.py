@@ -114,3 +114,11 @@ def test_provenance(shared_run):
     assert any("2302.00022" in reference for reference in provenance["cite"])
     assert "quark number is conserved" in provenance["checks"]
     assert "momentum sum rules hold" not in provenance["checks"]
+
+
+def test_the_nf_terms_of_the_three_loop_non_singlet(shared_run):
+    result = opeflow.anomalous_dimensions("ns", loops=3, entries="ns+", nf_power=1, run=shared_run)
+    for moment, value in published("unpolarized")["values"]["ns+"]["3"].items():
+        expected = opeflow.parse(value).expand().coeff("nf", 1) * opeflow.parse("nf")
+        assert expected != 0
+        assert equal(value_at(result, "ns+", 3, int(moment)), expected)
