@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+import opeflow
 from opeflow.cli import main
 from opeflow.pipeline.card import read_card
+from opeflow.runtime.errors import DryRunStop
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,6 +63,25 @@ def test_example_cards_are_valid():
     )
     for card in [Path("card.toml"), ROOT / "examples/two_loops.toml"]:
         assert len(read_card(card).computations) > 1
+
+
+def test_the_commands_for_the_papers_equations_are_accepted(monkeypatch):
+    def stop(*_, **__):
+        raise DryRunStop
+
+    monkeypatch.setattr(opeflow.Run, "imap", stop)
+    results = (ROOT / "docs/paper.md").read_text().partition("## Steps")[0]
+    commands = re.findall(r"`(opeflow .*?)`", results)
+    assert len(commands) > 15
+    for line in commands:
+        run_command(line, "--dry-run")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_the_citation_names_this_version():
