@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-import opeflow
 from opeflow.cli.session import with_run
 from opeflow.results.loading import load
 from opeflow.results.saving import check_writable, write_whole
@@ -40,15 +39,12 @@ def draw(
         raise InputError(f"Diagrams are written as SVG or TikZ; end {output} in .svg or .tex.")
     if output:
         check_writable(Path(output))
-    sheet = opeflow.draw(operator, state, loops=loops, run=run)
-    sheet = sheet if diagram is None else sheet[diagram]
+    from opeflow.pipeline.pictures import picture
+
+    tikz = format_name == "tikz" or (not format_name and ending in (".tex", ".tikz"))
+    text = picture(operator, state, loops, diagram, tikz, run)
     if run.dry_run:
         return
-    text = (
-        sheet.tikz()
-        if format_name == "tikz" or (not format_name and ending in (".tex", ".tikz"))
-        else sheet.svg()
-    )
     if output:
         write_whole(Path(output), text.encode())
     else:

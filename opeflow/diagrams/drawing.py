@@ -139,5 +139,7 @@ def _tikz_picture(number: int, diagram: Diagram) -> str:
         lines.append(rf"\draw[{style}] {point(arc.start)} {path};")
     for vertex, where in zip(diagram.vertices, drawing.vertices, strict=True):
         lines.append(rf"\pic at {point(where)} {{{'operator' if vertex.operator else 'vertex'}}};")
-    lines.append(rf"\node at (0,{-corner.imag - 0.1}) {{\footnotesize {number}: weight ${diagram.weight}$}};")
+    lines.append(
+        rf"\node at (0,{-corner.imag - 0.1:.2f}) {{\footnotesize {number}: weight ${diagram.weight}$}};"
+    )
     return "\n".join([*lines, r"\end{tikzpicture}"])

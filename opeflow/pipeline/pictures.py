@@ -7,6 +7,7 @@ from opeflow.diagrams.drawing import Sheet
 from opeflow.pipeline.counts import MAX_LOOPS
 from opeflow.pipeline.elements import read_element
 from opeflow.pipeline.operators import Given, is_definition, read_operator
+from opeflow.pipeline.record import remembered
 from opeflow.pipeline.request import integer
 from opeflow.renormalization.defined import entries_of
 from opeflow.renormalization.sectors import SECTORS, mixing_constants, singlet_basis
@@ -23,6 +24,18 @@ def draw(operator: Given, state: str, *, loops: int = 1, run: Run | None = None)
     operator, state = read_element(operator, state, loops)
     with Run() if run is None else nullcontext(run) as active:
         return Sheet.of(diagrams_of(MatrixElement(operator, state, loops=loops), active))
+
+
+def picture(operator: Given, state: str, loops: int, number: int | None, tikz: bool, run: Run) -> str:
+    """A sheet, or one of its diagrams, as SVG or TikZ. Three-loop sheets are slow enough to be cached."""
+    element = read_element(operator, state, integer("The number of loops", loops, 0, MAX_LOOPS))
+
+    def compute() -> str:
+        sheet = draw(*element, loops=loops, run=run)
+        sheet = sheet if number is None else sheet[number]
+        return "" if run.dry_run else sheet.tikz() if tikz else sheet.svg()
+
+    return str(remembered(run, ("picture", element, loops, number, tikz), compute))
 
 
 def sheets_behind(result: Result, subject: Given | None, run: Run) -> dict[str, Sheet]:
