@@ -29,7 +29,7 @@ def write(result: Result) -> str:
         statements.append("\n    ".join([f"Local {name} =", *lines]) + ";")
     declarations = [f"* {line}" for line in heading(result) + NOTES]
     declarations += [f"Symbols {', '.join(sorted(printer.symbols))};"] * bool(printer.symbols)
-    declarations += [f"CFunctions {', '.join(sorted(FUNCTIONS | printer.functions))};"]
+    declarations += [f"CFunctions {', '.join(sorted((FUNCTIONS | printer.functions) - printer.symbols))};"]
     return "\n\n".join(["\n".join(declarations), *statements]) + "\n"
 
 

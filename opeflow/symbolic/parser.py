@@ -57,7 +57,9 @@ def parse(text: str, functions: Mapping[str, Callable[..., Any]] = FUNCTIONS) ->
 def parse_rule(text: str) -> sympy.Expr:
     """Read a Feynman rule. Its tensors and sums stay unevaluated functions, and I is the imaginary unit."""
     tensors = {name: sympy.Function(name) for name in RULE_FUNCTIONS}
-    return parse(text, {**FUNCTIONS, **tensors}).xreplace({sympy.Symbol("I"): sympy.I})
+    # Delta is the light-like vector here, and an index may be called H or S.
+    called = {name: function for name, function in FUNCTIONS.items() if re.search(rf"\b{name}\s*\(", text)}
+    return parse(text, {**called, **tensors}).xreplace({sympy.Symbol("I"): sympy.I})
 
 
 def _bits(value: sympy.Basic) -> int:

@@ -1,6 +1,7 @@
 """Operators that a user defines, from the definition to the result."""
 
 import pytest
+import sympy
 from published import equal, published
 
 from opeflow import (
@@ -14,6 +15,8 @@ from opeflow import (
 )
 from opeflow.pipeline.derived import resolved
 from opeflow.pipeline.operators import read_operator
+from opeflow.runtime.form import form_program
+from opeflow.runtime.program import run_program, scratch
 from opeflow.theory.evaluation import term_values
 from opeflow.theory.identities import random_point, vanishes
 from opeflow.theory.notation import read
@@ -156,6 +159,17 @@ def test_rules_in_every_format(shared_run):
         "i_" in result.export("form") and "Sum0[" in result.export("mathematica") and result.export("latex")
     )
     assert rule("O_g", legs="q,qbar", run=shared_run).text("rule", 0, "n") == "0"
+
+
+@pytest.mark.parametrize("name, legs", [("O_tr", "q,qbar,g"), ("O_q5", "q,qbar"), ("O_g5", "g,g")])
+def test_rules_with_the_vector_delta_are_exported(name, legs, shared_run):
+    result = rule(name, legs=legs, run=shared_run)
+    assert result["rule"][0]["n"].has(sympy.Symbol("Delta"))
+    assert r"\Delta" in result.export("latex") and "Delta" in result.export("mathematica")
+    script = f'#-\n{result.export("form")}.sort\n#write <result.out> "END"\n.end\n'
+    with scratch({"read.frm": script}) as folder:
+        run_program([form_program(), "read.frm"], folder)
+        assert (folder / "result.out").read_text().strip() == "END"
 
 
 @pytest.mark.parametrize(
