@@ -1,10 +1,14 @@
 """What the exports to other languages share."""
 
 import re
+import textwrap
 
 import sympy
 
 from opeflow.results.result import Point, Result
+
+MAX_SETTING = 300
+"""Characters of one option in a heading, where a list of moments or points may be far longer."""
 
 
 def printable(result: Result, entry: str, loops: int, point: Point) -> sympy.Expr:
@@ -26,17 +30,17 @@ def heading(result: Result) -> list[str]:
         for key, value in (provenance.get("options", {}) | provenance.get("evaluated", {})).items()
         if value is not None and value is not False
     ]
+    origin = f"opeflow {provenance.get('opeflow', '')} {provenance.get('command', '')}"
     lines = [
-        f"opeflow {provenance.get('opeflow', '')} {provenance.get('command', '')}: {', '.join(settings)}"[
-            :300
-        ],
+        f"{origin}: {', '.join(textwrap.shorten(setting, MAX_SETTING) for setting in settings)}",
         "Order L is the coefficient of a_s^L, with a_s = alpha_s/(4 pi) and d = 4 - 2 eps.",
     ]
     if "parity" in provenance and any(point == "n" for _, _, point in result.cells()):
         domains = ", ".join(f"{entry} {kind}" for entry, kind in provenance["parity"].items())
         lines.append(f"Closed forms hold from n = {provenance.get('valid_from')} on. Parities: {domains}.")
     lines += [f"Cite: {work}".replace(";", ",") for work in provenance.get("cite", [])]
-    return [re.sub(r"[^ A-Za-z0-9_.,:=+^/()\[\]-]", " ", line) for line in lines]
+    plain = (re.sub(r"[^ A-Za-z0-9_.,:=+^/()\[\]-]", " ", line) for line in lines)
+    return [part for line in plain for part in textwrap.wrap(line, 104, break_on_hyphens=False)]
 
 
 def identifiers(names: list[str]) -> dict[str, str]:

@@ -163,3 +163,11 @@ def test_c_functions_give_the_same_numbers(splitting, tmp_path):
 def test_c_is_for_functions_of_z(gamma):
     with pytest.raises(InputError, match="splitting"):
         gamma.export("c")
+
+
+def test_a_long_option_does_not_hide_the_others():
+    options = {"entries": [f"entry{k}" for k in range(200)], "nf": "5"}
+    result = Result({"a": {1: "1"}}, {"options": options, "evaluated": {"cf": "3/4"}})
+    for name in ("latex", "mathematica", "form"):
+        words = re.findall(r"[\w/]+", result.export(name))
+        assert {"nf", "5", "cf", "3/4"} <= set(words) and "entry199" not in words
