@@ -1,7 +1,9 @@
 """Operators by name, from a table of keys, or from a TOML file."""
 
+import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from opeflow.pipeline.documents import Document, normal_key, suggestion
@@ -84,7 +86,11 @@ def _from_table(table: Mapping[str, Any]) -> Operator:
         raise InputError(
             f"mixes_with takes up to {MAX_PARTNERS} names or definitions, and no files; list those."
         )
-    return defined(name, **{**keys, "mixes_with": [read_operator(partner) for partner in partners]})
+    partners = [read_operator(partner) for partner in partners]
+    operator = defined(name, **{**keys, "mixes_with": partners})
+    keys["mixes_with"] = [json.loads(each.definition) if each.definition else each.name for each in partners]
+    given = {"name": name} | {key: value for key, value in keys.items() if value not in ([], {})}
+    return replace(operator, definition=json.dumps(given, default=dict))
 
 
 def _listed(value: Any) -> list[Any]:

@@ -1,7 +1,7 @@
 """A twist-two operator: its vertices, its spins and its projectors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from opeflow.runtime.errors import InputError
 from opeflow.theory.projector import Projector
@@ -33,6 +33,7 @@ class Operator:
     At its singlet parity the operator mixes with `mixes_with`. `probe` weights the states so that of all
     these only this one has a tree-level element. `label` names its entries in a result. `spin` is the one n
     at which the rules hold, if they do not hold for all. `checks` names those that the definition passed.
+    `definition` has the keys of a user's own operator as JSON, for the provenance.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Operator:
     spin: int | None = None
     checks: tuple[str, ...] = ()
     derivation: Derivation | None = None
+    definition: str = field(default="", compare=False)
 
     def first_n(self, parity: int) -> int:
         """The lowest n of this parity at which there is a two-leg vertex."""

@@ -43,6 +43,18 @@ def test_own_operators_mix_with_built_in_ones(shared_run):
     assert set(result) == {"qq", "qg", "gq", "gg", "q-"}
     assert all(equal(result.text(entry, 1, 4), unpolarised(entry, 4)) for entry in ("qq", "qg", "gq", "gg"))
     assert equal(result.text("q-", 1, 3), unpolarised("ns-", 3))
+    assert define_operator(**result.provenance["definition"]) == quark
+
+
+def test_the_provenance_holds_an_own_definition(shared_run):
+    for structure in ("Dslash/2", "Dslash"):
+        keys = {"name": "mine", "fields": "q,qbar", "structure": structure}
+        for result in (
+            rule(keys, legs="q,qbar", run=shared_run),
+            matrix_element(keys, "q", n=2, run=shared_run),
+        ):
+            assert result.provenance["definition"].items() >= keys.items()
+    assert "definition" not in rule("O_tr", legs="q,qbar", run=shared_run).provenance
 
 
 def test_two_open_indices(shared_run):

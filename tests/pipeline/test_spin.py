@@ -28,6 +28,7 @@ def test_the_direct_route_in_a_general_gauge(shared_run):
     result = anomalous_dimensions("helicity", n="1..4", direct=True, xi="general", run=shared_run)
     assert_published(result, range(1, 5), "spin")
     assert "xi cancels" in result.provenance["checks"]
+    assert any("hep-ph/9803439" in work for work in result.provenance["cite"])
     continued_entries = result.provenance["continued_from_closed_form"]
     assert continued_entries["hel_M_gg"] == 1 and "hel_M_ns+" not in continued_entries
 
