@@ -13,7 +13,7 @@ def check_constants(basis: Basis, z: Matrix, running: Running, checked: Callable
     invariant = [member.label for member in basis.members if member.gauge_invariant]
     physical = {(row, column): z[row, column] for row in invariant for column in invariant}
 
-    # Joglekar and Lee, Annals Phys. 97 (1976) 160: the mixing matrix is triangular.
+    # The mixing matrix is triangular, by a theorem of Joglekar and Lee (arXiv:2302.00022, section 2.3).
     vanishing = [(row, column) for row, column in z if row not in invariant and column in invariant]
     if any(term.terms for place in vanishing for term in z[place]):
         raise failure(f"A gauge-variant operator among {name} needs a gauge-invariant counterterm")

@@ -55,7 +55,7 @@ def test_xi_cancels(sector, shared_run):
 
 
 def test_supersymmetric_relation_far_beyond_the_fitted_moments(shared_run):
-    """qq + gq = qg + gg at one loop for ca = cf = nf (Dokshitzer, Sov. Phys. JETP 46 (1977) 641)."""
+    """qq + gq = qg + gg at one loop for ca = cf = nf."""
     result = opeflow.anomalous_dimensions("singlet", n=1000, run=shared_run)
     qq, qg, gq, gg = (result[entry][1][1000].subs({cf: ca, nf: ca}) for entry in ("qq", "qg", "gq", "gg"))
     assert qq + gq == qg + gg
