@@ -7,7 +7,7 @@ from published import assert_published, equal, integral_table, published, reduce
 
 import opeflow
 from opeflow.symbolic.parser import parse
-from opeflow.symbolic.symbols import ca, cf, nf
+from opeflow.symbolic.symbols import ca, cf
 
 pytestmark = pytest.mark.slow
 sectors = pytest.mark.parametrize("sector", ["ns", "singlet"])
@@ -44,10 +44,9 @@ def test_conservation_laws(run):
 
 def test_casimir_scaling_at_large_n(run):
     """The coefficients of ln n are the cusp anomalous dimensions of a quark and of a gluon."""
-    result = opeflow.anomalous_dimensions("singlet", loops=3, n="500,1000", run=run)
-    numbers = {ca: 3, cf: parse("4/3"), nf: 4, parse("zeta3"): 1.2020569031595942}
-    quark, gluon = (float((result[e][3][1000] - result[e][3][500]).subs(numbers)) for e in ("qq", "gg"))
-    assert gluon / quark == pytest.approx(9 / 4, rel=0.05)
+    limit = opeflow.anomalous_dimensions("singlet", loops=3, run=run).large_n()
+    quark, gluon = (limit[entry][3]["n"].coeff(parse("S(1,n)")) for entry in ("qq", "gg"))
+    assert quark != 0 and (ca * quark - cf * gluon).expand() == 0
 
 
 @sectors
