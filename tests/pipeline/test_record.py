@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import opeflow
+from opeflow.pipeline.record import remembered
 from opeflow.runtime.errors import DryRunStop
 from opeflow.runtime.templates import builtin_folder
 
@@ -55,6 +56,30 @@ def test_a_changed_feynman_rule_changes_the_result(shared_run, shared_workdir, t
         changed = opeflow.constants(run=run)
     assert changed["Z_q"][1] == 4 * usual["Z_q"][1]
     assert changed.provenance["templates"] != usual.provenance["templates"]
+
+
+def test_a_template_may_change_while_a_run_is_open(shared_workdir, tmp_path):
+    vertex = "i_*T(i2,i1,a3)"
+    templates = override(tmp_path, "feynmanrules.prc", vertex, vertex)
+    with opeflow.Run(shared_workdir, templates, jobs=1, generator="form") as run:
+        usual = opeflow.constants(xi=0.5, run=run)
+        override(tmp_path, "feynmanrules.prc", vertex, f"3*{vertex}")
+        assert opeflow.constants(xi=0.5, run=run)["Z_q"][1] == 9 * usual["Z_q"][1]
+
+
+def test_nothing_is_stored_if_a_template_changes_under_a_computation(tmp_path):
+    vertex = "i_*T(i2,i1,a3)"
+    (templates := tmp_path / "templates").mkdir()
+
+    def edit(factor):
+        override(templates, "feynmanrules.prc", vertex, f"{factor}*{vertex}")
+        return factor
+
+    edit(1)
+    with opeflow.Run(tmp_path / "work", templates, jobs=1) as run:
+        assert remembered(run, "subject", lambda: edit(2)) == 2
+        edit(1)
+        assert remembered(run, "subject", lambda: 1) == 1
 
 
 @pytest.mark.parametrize(
