@@ -22,6 +22,8 @@ MAX_DOTS = 8
 """The highest sum, over the quadratic propagators, of the powers beyond the first."""
 MAX_RANK = 6
 """The highest sum of the negative powers of either kind."""
+MAX_FACTOR = 9
+"""The largest factor in a momentum. Routing and the kernel hold products of such factors in 64 bits."""
 
 _TERM = re.compile(r"([-+])(?:([0-9])\*?)?([a-z][a-z0-9_]*)")
 
@@ -113,6 +115,8 @@ def read_momentum(text: str, loops: list[str]) -> Momentum:
         coefficients[name] += int(sign + (factor or "1"))
     if not any(coefficients.values()):
         raise ValueError(f"the momentum {text!r:.40} is zero; remove it")
+    if max(map(abs, coefficients.values())) > MAX_FACTOR:
+        raise ValueError(f"the momentum {text!r:.40} has a factor above {MAX_FACTOR}; choose another routing")
     return tuple(coefficients.values())
 
 

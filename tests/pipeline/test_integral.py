@@ -51,6 +51,15 @@ def test_scaleless_integrals_vanish(quadratic, direct, shared_run):
     assert moments(BUBBLE | {"quadratic": quadratic}, "0,1", shared_run, direct) == [0, 0]
 
 
+@routes
+def test_the_last_order_that_the_masters_allow_is_named(direct, shared_run):
+    lines = ["l1", "l2", "l3", "l1-p", "l2-p", "l3-p", "l1-l2", "l2-l3"]
+    ladder = {"loops": 3, "quadratic": dict.fromkeys(lines, 1)}
+    with pytest.raises(opeflow.InputError, match="lower the order by at least 2"):
+        moments(ladder | {"eps_order": 6}, 0, shared_run, direct)
+    assert moments(ladder | {"eps_order": 4}, 0, shared_run, direct) != [0]
+
+
 def test_files_as_people_save_them(tmp_path):
     plain, other = tmp_path / "plain.toml", tmp_path / "other.toml"
     plain.write_text(KITE)
@@ -68,6 +77,7 @@ def test_files_as_people_save_them(tmp_path):
         ('"l2-p"', '"l3-p"', "'l3-p' is no momentum; write a sum or difference of l1, l2, p"),
         ('"l2-p"', '"l2 p"', "no momentum"),
         ('"l2-p"', '"l2-l2"', "is zero"),
+        ('"l2" = 1 }', '"9*l2+l2" = 1 }', "has a factor above 9"),
         ('"l2-p"', '"l1+p"', "linearly dependent"),
         ('"l1-l2"', '"l1+l2"', "not those of a propagator graph"),
         ('"l2-p" = 1', '"l2-p" = 1, "l1-l2-p" = 1', "5 denominators at most"),
