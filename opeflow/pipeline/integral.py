@@ -4,6 +4,8 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from opeflow.families.integrand import Amplitude
+from opeflow.families.partial_fractions import partial_fractions
 from opeflow.pipeline.evaluation import CONFIRMED
 from opeflow.pipeline.integral_file import read_integral
 from opeflow.pipeline.integration import Sample
@@ -29,6 +31,8 @@ def integral(
     ns = Request.read(amplitude.loops, n, direct).ns
     if ns is None:
         raise InputError("An integral is computed at single moments; list them with --n.")
+    if not direct:
+        _check_divisors(amplitude)
 
     def compute(run: Run) -> Values:
         def source(prime: int) -> dict[str, Expansion]:
@@ -41,3 +45,13 @@ def integral(
 
     options = {"integral": description.model_dump(), "n": ns, "direct": bool(direct)}
     return result("integral", options, None, compute, run)
+
+
+def _check_divisors(amplitude: Amplitude) -> None:
+    """The kernel takes the coefficients of the partial fractions' divisors as 64-bit integers."""
+    for integrand in amplitude.integrands:
+        fractions = partial_fractions(tuple(sorted(integrand.linear)))
+        if any(abs(c) >= 2**63 for fraction in fractions for c in fraction.divisor):
+            raise InputError(
+                "The dependent linear propagators have factors too large for partial fractions; use --direct."
+            )

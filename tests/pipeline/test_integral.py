@@ -60,6 +60,14 @@ def test_the_last_order_that_the_masters_allow_is_named(direct, shared_run):
     assert moments(ladder | {"eps_order": 4}, 0, shared_run, direct) != [0]
 
 
+def test_partial_fractions_with_huge_numbers_are_left_to_the_direct_route(shared_run):
+    sunset = {"loops": 2, "quadratic": {"l1": 1, "l1-l2": 1, "l2-p": 1}}
+    table = sunset | {"linear": {"9*l1+8*l2-7*p": 3, "7*l1-9*l2+9*p": 3, "5*l1+9*l2+8*p": 2}}
+    with pytest.raises(opeflow.InputError, match="use --direct"):
+        moments(table, 0, shared_run)
+    assert moments(table, 0, shared_run, direct=True) == moments(sunset, 0, shared_run)
+
+
 def test_files_as_people_save_them(tmp_path):
     plain, other = tmp_path / "plain.toml", tmp_path / "other.toml"
     plain.write_text(KITE)
