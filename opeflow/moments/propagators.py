@@ -15,7 +15,7 @@ from flint import nmod_poly
 from opeflow.families.basis import rank, unsigned
 from opeflow.families.integrand import Momentum
 from opeflow.families.routing import routings
-from opeflow.runtime.errors import OpeflowError
+from opeflow.runtime.errors import InputError, OpeflowError
 from opeflow.symbolic.expansion import EXACT, Expansion
 
 MAX_LOOPS = 3
@@ -36,7 +36,12 @@ class Constant:
         return min(map(int, _table()[self.tabulated]["eps"])) if self.tabulated else 0
 
     def expansion(self, prime: int, order: int) -> Expansion:
-        """The series through eps^order, or as far as it is tabulated."""
+        """The series through eps^order."""
+        if self.tabulated and (missing := order - _table()[self.tabulated]["known_through"]) > 0:
+            raise InputError(
+                "The table of three-loop master integrals ends before this order in eps; "
+                f"lower the order by at least {missing}."
+            )
         depth = max(order - self.valuation, 0)
         one = Expansion(prime, (0,), {(0, ()): np.ones(1, dtype=np.int64)}, EXACT)
         logarithm = (one * 0).truncated(depth)

@@ -1,4 +1,4 @@
-"""The series in x against the direct route, which shares no differential equation or partial fraction with it."""
+"""The series in x against the direct route, which has no differential equation or partial fraction."""
 
 import random
 
@@ -9,7 +9,7 @@ from opeflow.families.integrand import Amplitude, Integrand
 from opeflow.families.routing import reroute
 from opeflow.moments.direct import direct_moments
 from opeflow.moments.series import series_moments
-from opeflow.runtime.errors import CheckError
+from opeflow.runtime.errors import InputError
 from opeflow.symbolic.primes import prime
 
 KITE = ((1, 0, 0), (0, 1, 0), (1, 0, -1), (0, 1, -1), (1, -1, 0))
@@ -88,5 +88,5 @@ def test_scaleless_integrals_are_zero(powers, shared_run):
 def test_more_orders_than_the_table_has_are_an_error(shared_run):
     lines = GRAPHS["non-planar"]
     amplitude = Amplitude(3, (Integrand(complete_basis(lines, 3), (*[1] * 8, 0), (), "1"),))
-    with pytest.raises(CheckError, match="known only through"):
+    with pytest.raises(InputError, match="lower the order by at least 1"):
         direct_moments([amplitude], prime=prime(0), ns=(0,), eps_order=8, run=shared_run)
