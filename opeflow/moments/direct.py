@@ -23,7 +23,8 @@ def direct_moments(
         for n in sorted(set(ns))
         if n % 2 in amplitude.parities
         for x_power in sorted({integrand.x_power for integrand in amplitude.integrands})
-        if (integrands := tuple(term for term in amplitude.integrands if term.x_power == x_power))
+        if x_power <= n
+        and (integrands := tuple(term for term in amplitude.integrands if term.x_power == x_power))
     ]
     values = integrate([a for *_, a in wanted], [n for _, n, _ in wanted], prime, (0,), eps_order, run)
     totals = [Expansion(prime, ns, {}, eps_order)] * len(amplitudes)

@@ -11,6 +11,7 @@ from opeflow.moments.assembly import family_moments
 from opeflow.moments.collection import collect, read_vectors
 from opeflow.moments.equations import Equations, derive_equations
 from opeflow.moments.pieces import Piece, distribute
+from opeflow.moments.propagators import table_text
 from opeflow.reduction.backends import Backend, Source, backends
 from opeflow.runtime.arrays import pack, unpack
 from opeflow.runtime.keys import digest
@@ -19,7 +20,8 @@ from opeflow.runtime.task import Task
 from opeflow.symbolic.expansion import Expansion
 from opeflow.symbolic.primes import prime as nth_prime
 
-VERSION = 3
+# Part of the cache keys: raise it when a stage gives other bytes for the same input.
+VERSION = 1
 
 # Characters of numerators in one task of the first stage.
 CHUNK = 4_000_000
@@ -54,6 +56,7 @@ def integrate(
             _solve,
             (family, data, _split(systems)[primes.index(prime)], denominators, ns, eps_order),
             task.label,
+            inputs=table_text(),
         )
         for (family, data), task, systems in zip(
             collected.items(), reductions, run.map("reduction", reductions), strict=True
@@ -113,8 +116,14 @@ def _batch(prime: int, size: int) -> tuple[int, ...]:
     return tuple(nth_prime(index - index % size + k) for k in range(size))
 
 
-def _task(function: Callable[..., bytes], arguments: tuple[object, ...], label: str, memory: int = 0) -> Task:
-    return Task(function, arguments, digest(function.__name__, VERSION, arguments), label, memory)
+def _task(
+    function: Callable[..., bytes],
+    arguments: tuple[object, ...],
+    label: str,
+    memory: int = 0,
+    inputs: str = "",
+) -> Task:
+    return Task(function, arguments, digest(function.__name__, VERSION, inputs, arguments), label, memory)
 
 
 def _reduce(family: Family, collected: list[bytes], backend: Backend, primes: tuple[int, ...]) -> bytes:

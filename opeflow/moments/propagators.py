@@ -99,8 +99,13 @@ def _bubbles(lines: tuple[Momentum, ...]) -> Counter[_Linear]:
 
 
 @cache
+def table_text() -> str:
+    return files("opeflow.moments").joinpath("propagator_masters.toml").read_text("utf-8")
+
+
+@cache
 def _table() -> dict[str, Any]:
-    return tomllib.loads(files("opeflow.moments").joinpath("propagator_masters.toml").read_text("utf-8"))
+    return tomllib.loads(table_text())
 
 
 def _tabulated(name: str, one: Expansion) -> Expansion:

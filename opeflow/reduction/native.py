@@ -10,7 +10,7 @@ from opeflow.families.family import Family, Indices
 from opeflow.reduction import _kernel
 from opeflow.reduction.identities import identities
 from opeflow.reduction.interface import Vectors
-from opeflow.runtime.errors import OpeflowError
+from opeflow.runtime.errors import InputError, OpeflowError
 from opeflow.symbolic.primes import Residues
 
 
@@ -45,5 +45,10 @@ class NativeReducer:
         try:
             recorded = self._reducer.reduce(terms, vectors.residues(self._prime), vectors.divisors)
         except (RuntimeError, ValueError) as error:
+            if "index is too large" in str(error):
+                raise InputError(
+                    "An integral has a power beyond 60, which is the native reducer's limit: "
+                    "lower the powers, or leave out --direct."
+                ) from error
             raise OpeflowError(f"The native reducer failed: {error}.") from error
         return NativeReduction(recorded, vectors, self._size)
