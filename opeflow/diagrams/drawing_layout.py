@@ -4,7 +4,7 @@ Each line is cut into pieces of equal length, and the distances between all cuts
 distances along the graph (stress majorisation). The best of several seeded starts is kept.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
 
@@ -19,6 +19,8 @@ Ends = tuple[tuple[int, int], ...]
 STARTS = 48
 STEPS = 60
 LEG = 0.42
+FAN = 0.8
+"""The least difference in bend between lines that share both ends."""
 SIZE = (3.4, 2.7)
 """The width and height within which every diagram lies, around the origin."""
 
@@ -103,6 +105,7 @@ def _finish(
         Arc(points[a], points[b], float(np.clip(-np.angle((points[b] - mid) / (mid - points[a])), -1.6, 1.6)))
         for (a, b), mid in zip(ends, points[count:], strict=False)
     ]
+    _fan_out(arcs, ends)
     outline = np.concatenate([points[:count], *(arc.at(np.linspace(0, 1, 9)) for arc in arcs)])
     low, high = (complex(bound(outline.real), bound(outline.imag)) for bound in (np.min, np.max))
     extent, centre = high - low, (high + low) / 2
@@ -114,6 +117,17 @@ def _finish(
     for k, vertex in enumerate(attached):
         arcs.append(_leg(vertices[vertex], points[count + len(ends) + k] - points[vertex], k, arcs))
     return vertices, arcs
+
+
+def _fan_out(arcs: list[Arc], ends: Ends) -> None:
+    """Space the lines between the same two vertices evenly, or two of three would fall on one another."""
+    for pair in {frozenset(pair) for pair in ends}:
+        signs = {k: 1 if a < b else -1 for k, (a, b) in enumerate(ends) if {a, b} == pair}
+        bends = sorted((arcs[k].bend * sign, k) for k, sign in signs.items())
+        middle, half = (bends[-1][0] + bends[0][0]) / 2, (bends[-1][0] - bends[0][0]) / 2
+        spread = middle + np.linspace(-1, 1, len(bends)) * max(half, FAN * (len(bends) - 1) / 2)
+        for (_, k), bend in zip(bends, spread, strict=True):
+            arcs[k] = replace(arcs[k], bend=float(bend) * signs[k])
 
 
 def _leg(vertex: complex, outward: complex, index: int, arcs: list[Arc]) -> Arc:

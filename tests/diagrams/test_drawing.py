@@ -38,6 +38,12 @@ def test_vertices_lie_apart_and_lines_inside_the_frame(sheet):
         assert abs(points.real).max() < SIZE[0] / 2 and abs(points.imag).max() < SIZE[1] / 2 + 0.1
 
 
+def test_no_line_hides_another(sheet):
+    for diagram in sheet.diagrams.values():
+        middles = [arc.at(0.5) for _, arc in layout(diagram).lines]
+        assert min(abs(a - b) for a, b in combinations(middles, 2)) > 0.15
+
+
 def test_arrows_follow_the_quark_line(shared_run):
     for diagram in opeflow.draw("O_q", "q", loops=2, run=shared_run).diagrams.values():
         drawing = layout(diagram)
