@@ -122,7 +122,8 @@ def _with_mixing(
     operator: Operator, singlet: bool, partners: tuple[Operator, ...], probe: Mapping[str, int] | None
 ) -> Operator:
     states = [state for state, fields in STATES.items() if fields in operator.vertices(2)]
-    weights = tuple(probe.items()) if probe else tuple((state, 1) for state in states[:1])
+    given = probe or dict.fromkeys(states[:1], 1)
+    weights = tuple((validation.short_name(state), weight) for state, weight in given.items())
     if unknown := [state for state, _ in weights if state not in STATES]:
         raise InputError(f"The probe has the unknown state {unknown[0]!r:.40}; use q, g or c.")
     operator = replace(operator, probe=weights)

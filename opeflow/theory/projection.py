@@ -15,7 +15,7 @@ from opeflow.theory.operators import Operator
 from opeflow.theory.projector import STATES, Projector
 from opeflow.theory.rule import Rule, Term
 from opeflow.theory.structure import Structure, indices, lorentz_labels
-from opeflow.theory.validation import check_terms
+from opeflow.theory.validation import check_terms, short_name
 
 
 def read_projectors(given: object, open_indices: Sequence[str]) -> tuple[Projector, ...]:
@@ -25,8 +25,8 @@ def read_projectors(given: object, open_indices: Sequence[str]) -> tuple[Project
     found = {}
     for key, value in given.items():
         name, table = (str(key), value) if isinstance(value, Mapping) else ("F", {key: value})
-        for state, text in table.items():
-            if state not in STATES:
+        for written, text in table.items():
+            if (state := short_name(written)) not in STATES:
                 raise InputError(f"A projector is given for the unknown state {state!r:.40}; use q, g or c.")
             found[name, state] = _projector(name, state, text, open_indices)
     return tuple(found.values())

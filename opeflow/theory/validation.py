@@ -20,13 +20,20 @@ _DIMENSIONS = {
     "cbar": Fraction(1),
     "g": Fraction(1),
 }
+_SPELT_OUT = {"quark": "q", "antiquark": "qbar", "ghost": "c", "antighost": "cbar", "gluon": "g"}
 _SHOWN = {"power": "a power with n", "sign": "(-1)**n", "gauge": "xi", "slash": "a gamma matrix"}
+
+
+def short_name(given: object) -> str:
+    """The letter of a field or a state, however it is spelt."""
+    name = str(given).strip().lower()
+    return _SPELT_OUT.get(name, name)
 
 
 def read_fields(given: str | Sequence[str]) -> tuple[str, ...]:
     """The legs of a vertex, from text such as "q,qbar,g"."""
     names = given if isinstance(given, list | tuple) else str(given).split(",")
-    fields = tuple(str(name).strip().lower() for name in names)
+    fields = tuple(map(short_name, names))
     for field in fields:
         if field not in _DIMENSIONS:
             raise InputError(f"The field {field!r:.40} is unknown; use {', '.join(_DIMENSIONS)}.")

@@ -10,6 +10,7 @@ from opeflow.pipeline.derived import resolved
 from opeflow.pipeline.operators import read_operator
 from opeflow.theory import identities
 from opeflow.theory.evaluation import Point, slashed, term_values
+from opeflow.theory.validation import read_fields
 
 TENSOR = {
     "fields": "q,qbar",
@@ -84,6 +85,15 @@ def test_a_wrong_definition_is_refused(keys, cause):
 def test_a_wrong_name_is_refused(name):
     with pytest.raises(InputError, match="name"):
         define_operator(name, **VECTOR)
+
+
+def test_fields_and_states_may_be_spelt_out():
+    def defined(fields, state):
+        keys = {"structure": "Dslash/2", "projectors": {state: "slash(p)/2"}, "probe": {state: 1}}
+        return define_operator("mine", fields=fields, **keys)
+
+    assert defined("Quark, antiquark", "Quark") == defined("q,qbar", "q")
+    assert read_fields(["ghost", "antighost", " Gluon"]) == ("c", "cbar", "g")
 
 
 def test_explicit_rules_equal_the_generated_ones():
