@@ -1,5 +1,6 @@
 """The command that runs a card."""
 
+import json
 from typing import Any
 
 import click
@@ -7,6 +8,7 @@ import click
 from opeflow.cli import options
 from opeflow.cli.session import open_run, take_run_options
 from opeflow.results.exports import FORMATS, check_format, export
+from opeflow.runtime.errors import InputError
 
 
 @click.command()
@@ -34,12 +36,20 @@ def run(card_file: str, output: str | None, format_name: str, **arguments: Any) 
     check_format(
         format_name, all(c.command == "splitting" and "z" not in c.arguments for c in card.computations)
     )
+    several = len(card.computations) > 1
+    if several and format_name not in ("text", "json"):
+        raise InputError(
+            f'Several results make no single {format_name} file; put formats = ["{format_name}"] in the card.'
+        )
     with open_run(card.run_options() | take_run_options(arguments)) as active:
         results = run_card(card, output, run=active)
         if not (active.dry_run or active.export_reductions):
-            for name, result in results.items():
-                heading = f"# {name}\n" if format_name == "text" and len(results) > 1 else ""
-                click.echo(heading + export(result, format_name, active.cache), nl=False)
+            texts = {name: export(result, format_name, active.cache) for name, result in results.items()}
+            if several and format_name == "json":
+                click.echo(json.dumps({name: json.loads(text) for name, text in texts.items()}, indent=1))
+            else:
+                for name, text in texts.items():
+                    click.echo(f"# {name}\n" * several + text, nl=False)
             click.echo(f"The report is {output_folder(card, output) / 'report.html'}", err=True)
 
 

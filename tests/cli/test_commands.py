@@ -81,6 +81,18 @@ def test_bad_input_gets_one_line_before_any_work(command, tmp_path, monkeypatch,
     assert not list(tmp_path.iterdir())
 
 
+def test_a_card_prints_one_document(command):
+    Path("card.toml").write_text(
+        "pictures = 0\n"
+        + "".join(f'[[compute]]\ncommand = "diagrams"\noperator = "O_q"\nstate = "{s}"\n' for s in "qg")
+    )
+    status, output, _ = command("run card.toml --format json")
+    counts = {name: result["values"]["count"] for name, result in json.loads(output).items()}
+    assert (status, counts) == (0, {"diagrams-o_q-q": {"1": "3"}, "diagrams-o_q-g": {"1": "4"}})
+    status, output, error = command("run card.toml --format latex")
+    assert (status, output) == (2, "") and 'formats = ["latex"]' in error
+
+
 def test_a_result_that_cannot_be_saved_is_printed(command, monkeypatch):
     def full(descriptor):
         raise OSError(28, "No space left on device")
