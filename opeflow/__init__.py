@@ -16,6 +16,7 @@ _HOMES = {
     "reduce_integrals": "pipeline.reductions",
     "define_operator": "pipeline.operators",
     "rule": "pipeline.rules",
+    "counterterm": "pipeline.form_factors",
     "diagram_steps": "pipeline.steps",
     "FormLink": "pipeline.form_link",
     "splitting_functions": "pipeline.splitting",

@@ -2,8 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from itertools import permutations
@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 from opeflow.amplitudes.colour_traces import Traces, read_traces
 from opeflow.amplitudes.script import Insertions, Linear, leg_slots, rule_factors
 from opeflow.amplitudes.topology import contraction_order, quark_lines
-from opeflow.amplitudes.vertex_kinematics import Chains, vertex_kinematics
+from opeflow.amplitudes.vertex_kinematics import Chains, VertexKinematics, chains_of, vertex_kinematics
 from opeflow.diagrams.diagram import Diagram
 from opeflow.diagrams.generate import generate
 from opeflow.families.basis import unsigned
 from opeflow.runtime.errors import ProgramError
 from opeflow.runtime.form import form_task, unwrap
 from opeflow.runtime.run import Run
-from opeflow.runtime.task import Task
 from opeflow.theory.operators import Operator
 from opeflow.theory.twist import Fields, gluon_permutations
 
@@ -96,30 +95,25 @@ def _graphs(function: VertexFunction, run: Run) -> list[tuple[Fraction, list[Dia
     return [(Fraction(len(orbit), size), orbit[0]) for orbit in orbits.values()]
 
 
-def _script(
-    function: VertexFunction, diagrams: Sequence[Diagram], run: Run
-) -> tuple[Task, Chains, tuple[Linear, ...], tuple[str, ...]]:
-    graph, fields, loops = diagrams[0], function.fields, range(1, function.loops + 1)
+def _scripts(
+    function: VertexFunction, diagrams: Sequence[Diagram]
+) -> Iterator[tuple[dict, Chains, list[Linear]]]:
+    """The template's variables for each choice of chains that the linear propagators call for."""
+    graph, fields, loops = diagrams[0], function.fields, function.loops
     lines = tuple(sorted({unsigned(edge.momentum) for edge in graph.edges}))
-    split = vertex_kinematics(lines, function.loops, fields)
-    kinematics, insertions = split.kinematics, Insertions(function.operator, (0,))
+    names = vertex_kinematics(lines, chains_of(lines, loops), fields).kinematics
     structures = {term.split[1] for term in function.operator.rule(graph.vertices[0].fields).terms}
     links = tuple((edge.source, edge.target) for edge in graph.edges)
     order = contraction_order(len(graph.vertices), links, len(structures))
     steps = [order.index(vertex) + 1 for vertex in range(len(order))]
-    terms = []
+    terms, insertions = [], Insertions(function.operator, (0,))
     for diagram in diagrams:
-        slots = leg_slots(diagram, kinematics)
+        slots = leg_slots(diagram, names)
         factors = [f"({diagram.weight})", *["nf"] * len(quark_lines(diagram)[1])]
         factors.append(f"operator({insertions.place(slots[0], diagram.vertices[0].legs)})")
         terms.append("*".join(factors + rule_factors(diagram, slots, steps, function.gauge_order == 0)))
     projector = [f"pe{leg}(m{leg})" for leg, field in enumerate(fields, 1) if field == "g"]
-    plus = [f"kp{leg}" for leg in range(1, len(fields))]
-    columns = (*LABELS, "raised", "x", *plus, *(f"{name}{a}" for name in ("k", "kn") for a in loops))
-    columns += tuple(f"y{j + 1}" for j in range(len(kinematics.basis)))
     data = {
-        "loops": function.loops,
-        "twist": 2 * (fields[0] == "g"),
         "gauge_order": function.gauge_order,
         "steps": max(steps),
         "operator_step": steps[0],
@@ -127,9 +121,27 @@ def _script(
         "placements": list(insertions.placements.values()),
         "structures": list(insertions.structures),
         "projector": "*".join(projector + ["dirac(i1,i2,pe1)/4"] * (fields[0] == "q")) or "1",
+        "lines": [names.vectors[line] for line in lines],
+    }
+    choices = [chains_of(lines + linear, loops) for linear in insertions.linear]
+    for chains in dict.fromkeys(choices):
+        split = vertex_kinematics(lines, chains, fields)
+        others = [k for k, choice in enumerate(choices, 1) if choice != chains]
+        yield (
+            data | _kinematic_data(split, fields, loops) | {"others": others},
+            split.chains,
+            [*insertions.linear],
+        )
+
+
+def _kinematic_data(split: VertexKinematics, fields: Fields, loops: int) -> dict:
+    kinematics, plus = split.kinematics, [f"kp{leg}" for leg in range(1, len(fields))]
+    light_cone = [f"{name}{a + 1}" for name in ("k", "kn") for a in range(loops)]
+    return {
+        "loops": loops,
+        "twist": 2 * (fields[0] == "g"),
         "squares": len(kinematics.basis),
         "scalars": ["t", "tensor", *plus, *split.expansions],
-        "lines": [kinematics.vectors[line] for line in lines],
         "vectors": list(dict.fromkeys(b for _, b in kinematics.products if b != "Delta")),
         "sums": kinematics.sums,
         "products": kinematics.products,
@@ -137,21 +149,29 @@ def _script(
         "expansions": split.expansions,
         "shifts": split.shifts,
         "contractions": split.contractions,
-        "columns": columns,
+        "columns": [
+            *LABELS,
+            "raised",
+            "x",
+            *plus,
+            *light_cone,
+            *(f"y{j + 1}" for j in range(len(kinematics.basis))),
+        ],
     }
-    label = f"{function.operator.name} {' '.join(fields)}, {function.loops} loops"
-    return form_task(run, TEMPLATE, data, label), split.chains, tuple(insertions.linear), columns
 
 
 def vertex_integrands(functions: Sequence[VertexFunction], run: Run) -> list[list[GraphIntegrand]]:
     """The graphs of each function, in the order given."""
-    scripts = [
-        (i, weight, *_script(function, diagrams, run))
-        for i, function in enumerate(functions)
-        for weight, diagrams in _graphs(function, run)
-    ]
+    tasks, graphs = [], []
+    for i, function in enumerate(functions):
+        label = f"{function.operator.name} {' '.join(function.fields)}, {function.loops} loops"
+        for weight, diagrams in _graphs(function, run):
+            for data, chains, linear in _scripts(function, diagrams):
+                tasks.append(form_task(run, TEMPLATE, data, label))
+                graphs.append(
+                    (i, GraphIntegrand(tasks[-1].key, weight, chains, (*linear,), (*data["columns"],), b""))
+                )
     found: list[list[GraphIntegrand]] = [[] for _ in functions]
-    outputs = run.map("amplitudes", [script[2] for script in scripts])
-    for (i, weight, task, chains, linear, columns), output in zip(scripts, outputs, strict=True):
-        found[i].append(GraphIntegrand(task.key, weight, chains, linear, columns, output))
+    for (i, graph), output in zip(graphs, run.map("amplitudes", tasks), strict=True):
+        found[i].append(replace(graph, output=output))
     return found

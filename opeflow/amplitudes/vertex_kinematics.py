@@ -49,8 +49,9 @@ def chain_of(chains: tuple[Momentum, ...], momentum: Momentum) -> tuple[int, int
     raise ValueError(f"The momentum {momentum} runs along no chain of {chains}.")
 
 
-def _chains(lines: tuple[Momentum, ...], loops: int) -> tuple[Momentum, ...]:
-    sign = next((q[0] * q[1] for q in lines if loops == 2 and q[0] and q[1]), 1)
+def chains_of(momenta: Iterable[Momentum], loops: int) -> tuple[Momentum, ...]:
+    """In a product of two loops the third chain has no line, and a linear propagator may decide it."""
+    sign = next((q[0] * q[1] for q in momenta if loops == 2 and q[0] and q[1]), 1)
     return ((), ((1,),), ((1, 0), (0, sign), (-1, -sign)))[loops]
 
 
@@ -59,9 +60,12 @@ def _sum(terms: Iterable[tuple[object, str]]) -> str:
 
 
 @cache
-def vertex_kinematics(lines: tuple[Momentum, ...], loops: int, fields: Fields) -> VertexKinematics:
+def vertex_kinematics(
+    lines: tuple[Momentum, ...], chains: tuple[Momentum, ...], fields: Fields
+) -> VertexKinematics:
     """kp_j is Delta.p_j, x is Delta.e, kn_a is -2 n.l_a, and tensor^k the k-th of the transverse pairs."""
-    size, chains = loops + len(fields) - 1, _chains(lines, loops)
+    loops = len(chains[0]) if chains else 0
+    size = loops + len(fields) - 1
     names = [*(f"l{a + 1}" for a in range(loops)), *(f"p{j}" for j in range(1, len(fields)))]
     polarisations = [f"e{j}" for j, field in enumerate(fields, 1) if field in ("g", "q")]
     markers = {

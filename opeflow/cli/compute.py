@@ -103,4 +103,19 @@ def rule(**arguments: Any) -> Result:
     return opeflow.rule(**arguments)
 
 
-COMMANDS = [gamma, splitting, ome, constants, mixing, rule, diagrams, integral]
+@click.command()
+@options.n
+@options.direct
+@click.option(
+    "--xi", default="general", metavar="X", help="1 leaves out F_-2_1 and F_-1_1.  [default: general]"
+)
+@click.option(
+    "--legs", metavar="LIST", help="Derive them from c,cbar,g or g,g,g alone.  [default: all vertices]"
+)
+@computation
+def counterterm(**arguments: Any) -> Result:
+    """The form factors of the two-loop gauge-variant counterterm of O_g."""
+    return opeflow.counterterm(**arguments)
+
+
+COMMANDS = [gamma, splitting, ome, constants, mixing, rule, counterterm, diagrams, integral]

@@ -6,7 +6,7 @@ from opeflow.pipeline.evaluation import Cell, Evaluation, Plan
 from opeflow.pipeline.integration import Integrals
 from opeflow.pipeline.operators import Given, is_definition, read_operator
 from opeflow.pipeline.record import Values, result
-from opeflow.pipeline.renormalizer import MissingCounterterm, Renormalizer, Solution
+from opeflow.pipeline.renormalizer import Renormalizer, Solution
 from opeflow.pipeline.request import Group, Moments, Names, Request, Xi, choice, chosen_entries
 from opeflow.renormalization.basis import Constant, Entries
 from opeflow.renormalization.defined import entries_of
@@ -15,7 +15,6 @@ from opeflow.renormalization.orders import Depth, Orders
 from opeflow.renormalization.scheme import InMScheme, to_m_scheme
 from opeflow.renormalization.sectors import SECTORS, mixing_constants, singlet_basis
 from opeflow.results.result import Result
-from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
 
@@ -83,12 +82,7 @@ def mixing(
     request = Request.read(loops, n, direct, xi).selecting(colour, nf_power, large_nc, group)
     known = mixing_constants()
     chosen = {name: known[name] for name in chosen_entries(entries, known)}
-    try:
-        return constants_result("mixing", {}, chosen, _z, request, run)
-    except MissingCounterterm as error:
-        raise InputError(
-            f"{str(error).removesuffix('.')}, or choose other constants with --entries."
-        ) from None
+    return constants_result("mixing", {}, chosen, _z, request, run)
 
 
 def constants_result(

@@ -29,6 +29,7 @@ COMMANDS = {
     "constants": "opeflow.constants",
     "mixing": "opeflow.mixing",
     "rule": "opeflow.rule",
+    "counterterm": "opeflow.counterterm",
     "diagrams": "opeflow.diagram_counts",
     "integral": "opeflow.integral",
     "convert": "opeflow.pipeline.saved.convert",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from opeflow.pipeline.counterterm import require_direct
 from opeflow.pipeline.evaluation import Cell, Evaluation, Plan
 from opeflow.pipeline.integration import Integrals
 from opeflow.pipeline.operators import Given, read_operator
@@ -80,7 +81,10 @@ def matrix_element(
         raise InputError("Single diagrams cannot be renormalised; leave out --diagrams or --renormalized.")
     eps_order = integer("The order in eps", eps_order, 0 if renormalized else -request.loops, MAX_EPS_ORDER)
     depth = request.depth(eps_order)
-    weight = max(2 * depth.loops + eps_order, 1)
+    # A counterterm past O_ABC holds its own poles, with the weight that anomalous dimensions have there.
+    own_poles = operator.derivation.loops if operator.derivation and operator.derivation.loops > 1 else 0
+    require_direct(request.ns if own_poles and request.direct and request.ns else ())
+    weight = max(2 * depth.loops + eps_order + max(2 * own_poles - 1, 0), 1)
     if request.ns is None and weight > MAX_WEIGHT:
         raise InputError(
             f"Closed forms stop at weight 2 loops + eps_order = {MAX_WEIGHT}; lower --eps-order, or give --n."

@@ -9,6 +9,7 @@ from opeflow.amplitudes.build import amplitudes
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.direct import direct_moments
 from opeflow.moments.series import series_moments
+from opeflow.pipeline.counterterm_elements import CountertermElements, is_counterterm
 from opeflow.pipeline.derived import with_rules
 from opeflow.renormalization.orders import Combination, Depth
 from opeflow.runtime.errors import ExportStop
@@ -65,13 +66,19 @@ class Integrator:
             self.splits[total] = _split(total, uses)
             for _, part in self.splits[total]:
                 self.parities[part].add(parity)
+        self.apart = [part for part in self.parities if is_counterterm(part[0][1])]
+        self.counterterms = CountertermElements([self._selected(part[0][1]) for part in self.apart], run)
+        for part in self.apart:
+            del self.parities[part]
+
+    def _selected(self, element: MatrixElement) -> MatrixElement:
+        return replace(element, selection=replace(element.selection, colours=self.depth.colours))
 
     @cached_property
     def batches(self) -> dict[tuple[int, bool], dict[Combination, Amplitude]]:
         """The parts' amplitudes, by their number of loops and by whether they are self-energies."""
         elements = list(dict.fromkeys(element for part in self.parities for _, element in part))
-        selected = [replace(e, selection=replace(e.selection, colours=self.depth.colours)) for e in elements]
-        selected = with_rules(selected, self.run)
+        selected = with_rules([self._selected(element) for element in elements], self.run)
         built = dict(zip(elements, amplitudes(selected, self.run), strict=True))
         batches: dict[tuple[int, bool], dict[Combination, Amplitude]] = defaultdict(dict)
         for part, parities in self.parities.items():
@@ -97,10 +104,20 @@ class Integrator:
                 values.update(zip(batch, integrated, strict=True))
             except ExportStop as error:
                 stop = error  # One export covers all batches.
+        values.update(zip(self.apart, self._counterterms(sample), strict=True))
         if stop:
             raise stop
         parts = {total: [(k, values[part]) for k, part in split] for total, split in self.splits.items()}
         return Integrals(sample, parts)
+
+    def _counterterms(self, sample: Sample) -> list[Expansion]:
+        def integrate(batch: Sequence[Amplitude], ns: tuple[int, ...], eps_order: int) -> list[Expansion]:
+            return replace(sample, ns=ns).integrate(batch, eps_order, self.run)
+
+        zeros = [
+            Expansion(sample.prime, sample.ns, {}, self.depth.eps(part[0][1].loops)) for part in self.apart
+        ]
+        return self.counterterms(integrate, zeros, sample.direct)
 
 
 def _split(total: Combination, uses: Mapping[MatrixElement, int]) -> list[tuple[int, Combination]]:

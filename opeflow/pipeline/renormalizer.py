@@ -13,10 +13,6 @@ from opeflow.renormalization.orders import Combination, Depth
 from opeflow.runtime.errors import InputError
 
 
-class MissingCounterterm(InputError):
-    """The basis lacks a gauge-variant counterterm that the request depends on."""
-
-
 @dataclass(frozen=True)
 class Solution:
     """The constants of one basis, with the elements and the field constants at the same moments."""
@@ -32,8 +28,8 @@ class Renormalizer:
     def __init__(self, bases: Iterable[Basis], wanted: Iterable[Constant], depth: Depth) -> None:
         places: dict[Basis, set[tuple[str, str]]] = {basis: set() for basis in bases}
         for basis, row, column in wanted:
-            if not basis.determines(row, column, depth.loops, depth.feynman):
-                raise MissingCounterterm(_refusal(Constant(basis, row, column), depth))
+            if not basis.determines(row, depth.loops):
+                raise InputError(_refusal(Constant(basis, row, column), depth))
             places[basis].add((row, column))
         self.mixings = {basis: Mixing(basis, depth, wanted) for basis, wanted in places.items()}
         self.self_energies = SelfEnergies(depth, {state for basis in places for state in basis.states})
@@ -60,10 +56,7 @@ class Renormalizer:
 def _refusal(constant: Constant, depth: Depth) -> str:
     basis, row, column = constant
     member = basis[row]
-    order = member.complete
-    feynman_helps = basis.determines(row, column, depth.loops, feynman=True)
     return (
-        f"Z_{row}{column} at {depth.loops} loops{' and xi other than 1' * feynman_helps} needs the "
-        f"{order}-loop gauge-variant counterterm of {member.operator.name}, which is not available; "
-        f"use {'--xi 1 or ' * feynman_helps}--loops {order}."
+        f"Z_{row}{column} at {depth.loops} loops needs the {member.complete}-loop gauge-variant counterterm "
+        f"of {member.operator.name}, which is not available; use --loops {member.complete}."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from opeflow.pipeline.derived import gauge_variant_rule
+from opeflow.pipeline.form_factors import counterterm_rule_text
 from opeflow.pipeline.operators import Given, read_operator
 from opeflow.pipeline.record import Values, result
 from opeflow.pipeline.request import Moments, Request, Xi
@@ -23,7 +24,7 @@ def rule(
     """The operator's vertex with these legs, such as "q,qbar,g", for all n or at the moments `n`.
 
     The rules of O_A, O_B and O_C are derived in Feynman gauge. With any other `xi` they are derived for all
-    xi, which must then cancel.
+    xi, which must then cancel. Those of ZO_g2 always hold the symbol xi.
     """
     found, fields = read_operator(operator), read_fields(legs)
     if len(fields) > MAX_LEGS:
@@ -40,6 +41,8 @@ def rule(
     request.require_moments(firsts, found.name)
 
     def text(run: Run, n: int | None) -> str:
+        if found.derivation and found.derivation.loops > 1:
+            return counterterm_rule_text(fields, n, run)
         if derived:
             vertex = gauge_variant_rule(fields, run, n, 0 if request.feynman else None)
         else:

@@ -20,8 +20,8 @@ class Member:
 
     `counterterms` are gauge-variant operators that hold their own poles, each with the power of a_s at
     which it is added to this one. With them the two-point functions can be renormalised through
-    `complete` loops, or at any order for None. In Feynman gauge the missing ones drop out of the
-    gauge-invariant members' probes through `complete_in_feynman_gauge` loops.
+    `complete` loops, or at any order for None. In Feynman gauge they drop out of the gauge-invariant
+    members' probes at `unseen_in_feynman_gauge` loops.
     """
 
     label: str
@@ -31,7 +31,7 @@ class Member:
     open_line: Operator | None = None
     counterterms: tuple[tuple[int, Operator], ...] = ()
     complete: int | None = None
-    complete_in_feynman_gauge: int = 0
+    unseen_in_feynman_gauge: int = 0
 
     def element(self, state: str, projector: str, loops: int, gauge_order: int | None) -> Combination:
         if state != "q" or self.open_line is None:
@@ -68,12 +68,13 @@ class Basis:
     def states(self) -> list[str]:
         return sorted({state for member in self.members for state, _ in member.probe})
 
-    def determines(self, row: str, column: str, loops: int, feynman: bool) -> bool:
-        """Whether all the counterterms are at hand that this order of Z[row, column] depends on."""
-        member = self[row]
-        if member.complete is None or loops <= member.complete:
-            return True
-        return feynman and self[column].gauge_invariant and loops <= member.complete_in_feynman_gauge
+    def determines(self, row: str, loops: int) -> bool:
+        """Whether all the counterterms are at hand that this order of the row of Z depends on."""
+        complete = self[row].complete
+        return complete is None or loops <= complete
+
+    def sees_counterterms(self, row: str, column: str, loops: int, feynman: bool) -> bool:
+        return not (feynman and self[column].gauge_invariant and loops == self[row].unseen_in_feynman_gauge)
 
 
 class Constant(NamedTuple):

@@ -23,9 +23,12 @@ Bare = Callable[[Combination], Expansion]
 
 
 class Projection:
-    """The elements of a whole basis for one state and projector, below the highest order."""
+    """The elements of a whole basis for one state and projector, below the highest order.
 
-    def __init__(self, basis: Basis, state: str, projector: str, depth: Depth) -> None:
+    Only the members in `rows` get the elements of their counterterms at the highest order.
+    """
+
+    def __init__(self, basis: Basis, state: str, projector: str, depth: Depth, rows: Collection[str]) -> None:
         self.state, self.depth = state, depth
         self.members = {
             member.label: [member.element(state, projector, k, depth.gauge(k)) for k in range(depth.loops)]
@@ -34,7 +37,7 @@ class Projection:
         self.counterterms: dict[tuple[str, int], list[Combination]] = {
             (member.label, order): [
                 ((1, MatrixElement(operator, state, projector, k, depth.gauge(order + k))),)
-                for k in range(depth.loops - order + 1)
+                for k in range(depth.loops - order + (member.label in rows))
             ]
             for member in basis.members
             for order, operator in member.counterterms
@@ -57,7 +60,8 @@ class Projection:
         }
         added = {label: [zero] * (self.depth.loops + 1) for label in self.members}
         for (label, order), elements in self.counterterms.items():
-            added[label] = plus(added[label], fields.dressed(self.state, [*map(bare, elements)]), order)
+            orders = [*map(bare, elements), zero][: self.depth.loops - order + 1]
+            added[label] = plus(added[label], fields.dressed(self.state, orders), order)
         return members, added
 
 
@@ -70,7 +74,10 @@ class Mixing:
 
     def __init__(self, basis: Basis, depth: Depth, wanted: Collection[tuple[str, str]]) -> None:
         self.basis, self.depth = basis, depth
-        self.projections = {state: Projection(basis, state, "F", depth) for state in basis.states}
+        rows = {
+            row for row, column in wanted if basis.sees_counterterms(row, column, depth.loops, depth.feynman)
+        }
+        self.projections = {state: Projection(basis, state, "F", depth, rows) for state in basis.states}
         # The highest order enters linearly, so the states of a probe can be added before integrating.
         self.highest = {
             (row, column): tuple(
@@ -111,7 +118,7 @@ class Mixing:
             found = {}
             for row, column in z:
                 wanted = loops < top or (row, column) in self.highest
-                if wanted and self.basis.determines(row, column, loops, self.depth.feynman):
+                if wanted and self.basis.determines(row, loops):
                     rest = added[row, column][loops]
                     for k in labels:
                         rest += product_order([*z[row, k], one.constant(0)], probes[k, column], loops)
@@ -133,7 +140,7 @@ class Renormalized:
 
     def __init__(self, basis: Basis, row: str, state: str, projector: str, depth: Depth) -> None:
         self.row, self.depth = row, depth
-        self.projection = Projection(basis, state, projector, depth)
+        self.projection = Projection(basis, state, projector, depth, [row])
         self.highest = basis[row].element(state, projector, depth.loops, depth.gauge(depth.loops))
 
     def needs(self) -> Iterator[Combination]:

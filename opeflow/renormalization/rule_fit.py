@@ -10,7 +10,7 @@ import numpy as np
 
 from opeflow.moments.ultraviolet.poles import VertexSpace
 from opeflow.moments.ultraviolet.sample import Series, VertexSample
-from opeflow.runtime.errors import CheckError
+from opeflow.renormalization.group import failure
 from opeflow.symbolic.small_field import Floats, centred, matrix_product, reduced, solved
 from opeflow.theory.rule import Rule, collect
 from opeflow.theory.structure import Structure
@@ -103,7 +103,7 @@ def fit_rule(values: Floats, space: VertexSpace) -> dict[Place, int]:
             ):
                 break
         else:
-            raise CheckError(f"The poles of the vertex {','.join(fields)} fit no Feynman rule.")
+            raise failure(f"The poles of the vertex {','.join(fields)} fit no Feynman rule")
         for row, solution in enumerate(solutions):
             tensor, structure = divmod(row, len(structures))
             found |= {(tensors[tensor], structures[structure], shapes[k]): c for k, c in solution.items()}

@@ -26,12 +26,19 @@ def singlet_basis() -> Basis:
     """eq:mixingOqOgOA of arXiv:2302.00022.
 
     Further gauge-variant counterterms, with three legs or more, start at order a_s^3 for O_q, a_s^2 for O_g
-    and a_s for O_ABC (eq:CODec), and enter two-point functions one order later. That of O_g drops out of
-    F_g - 2 F_c in Feynman gauge (eq:combinationOgVV).
+    and a_s for O_ABC (eq:CODec), and enter two-point functions one order later. That of O_g is derived. It
+    drops out of F_g - 2 F_c in Feynman gauge (eq:combinationOgVV).
     """
     members = (
         Member("q", operator("O_q"), _QUARK, open_line=operator("O_ns"), complete=3),
-        Member("g", operator("O_g"), (("g", 1), ("c", -2)), complete=2, complete_in_feynman_gauge=3),
+        Member(
+            "g",
+            operator("O_g"),
+            (("g", 1), ("c", -2)),
+            counterterms=((2, operator("ZO_g2")),),
+            complete=3,
+            unseen_in_feynman_gauge=3,
+        ),
         Member("A", operator("O_ABC"), (("c", 1),), gauge_invariant=False, complete=1),
     )
     return Basis(members, 2, Conservation("momentum sum rules hold", 2))

@@ -3,12 +3,13 @@
 from functools import cache
 
 from opeflow.runtime.errors import InputError
+from opeflow.theory.counterterm import VERTICES
 from opeflow.theory.notation import read
 from opeflow.theory.operators import Derivation, Operator
 from opeflow.theory.projector import unpolarised_projectors
 from opeflow.theory.twist import MAX_LEGS, with_gluons
 
-NAMES = ("O_ns", "O_q", "O_g", "O_ABC", "O_A", "O_B", "O_C")
+NAMES = ("O_ns", "O_q", "O_g", "O_ABC", "O_A", "O_B", "O_C", "ZO_g2")
 
 _STATES = {"A": "g", "B": "q", "C": "c"}
 
@@ -23,6 +24,9 @@ def operator(name: str) -> Operator:
         return Operator(name, projectors, singlet_parity=0 if name == "O_q" else None, quark=read("Dslash/2"))
     if name == "O_g":
         return Operator(name, projectors, (0,), 0, gluon=read("-G1(Delta,mu)*G2(Delta,mu)/2"))
+    if name == "ZO_g2":
+        derivation = Derivation(2, VERTICES)
+        return Operator(name, projectors, (0,), 0, max_legs=3, gauge_invariant=False, derivation=derivation)
     # Z_gq takes up the whole pole between two quarks, so O_B starts with three legs.
     vertices = tuple(
         with_gluons(_STATES[letter], legs)

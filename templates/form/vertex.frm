@@ -34,6 +34,9 @@ id operator({{ loop.index }}) =
 {% endfor %}
     ;
 {% endfor %}
+{% for set in others %}
+id linear({{ set }}) = 0;
+{% endfor %}
 
 * ---- Colour
 #call suntraces

@@ -90,7 +90,7 @@ def test_nothing_is_stored_if_a_template_changes_under_a_computation(tmp_path):
             "*2*lorentz(v,\n",
             "singlet",
             "general",
-            "gauge-invariant counterterm|xi does not cancel",
+            "fit no Feynman rule",
         ),
         ("p2(m3));", "2*p2(m3));", "singlet", 1, "momentum sum rules"),
     ],

@@ -79,9 +79,9 @@ class World:
 
         def value(element):
             name = element.operator.name
-            if name == "O_ns" or (name == "O_A" and element.state != "g"):
+            if name == "O_ns" or (name == "ZO_g2" and element.state != "g"):
                 return self.zero
-            if name == "O_A":
+            if name == "ZO_g2":
                 return self.added[element.loops]
             series = elements[element.state][name[2]][element.loops]
             return self.depth.kept(series, element.loops).truncated(self.depth.eps(element.loops))
@@ -108,13 +108,27 @@ def test_feynman_gauge_needs_no_ghost_probe_at_the_highest_order(world):
 def test_a_counterterm_operator_completes_a_row(published_fields):
     world = World(published_fields(Depth(3, feynman=False)), counterterm=True)
     quark, gluon, variant = singlet_basis().members
-    without = replace(singlet_basis(), members=(quark, replace(gluon, complete=3), variant))
-    gluon = replace(gluon, complete=3, counterterms=((2, operator("O_A")),))
+    without = replace(singlet_basis(), members=(quark, replace(gluon, counterterms=()), variant))
     wanted = list(product("qg", "qgA"))
-    z, _ = world.solve(replace(without, members=(quark, gluon, variant)), wanted)
+    z, _ = world.solve(singlet_basis(), wanted)
     assert all(anomalous_dimension(z[place]) == world.gamma[place] for place in wanted)
     with pytest.raises(CheckError, match="renormalisation group"):
         world.solve(without, wanted)
+
+
+@pytest.mark.parametrize(
+    ("feynman", "wanted", "needed"),
+    [
+        (True, PHYSICAL, False),
+        (False, PHYSICAL, True),
+        (True, [("g", "A")], True),
+        (False, [("q", "A")], False),
+    ],
+)
+def test_the_counterterm_is_derived_only_where_it_counts(feynman, wanted, needed):
+    needs = Mixing(singlet_basis(), Depth(3, feynman), wanted).needs()
+    elements = {(each.operator, each.loops) for total in needs for _, each in total}
+    assert ((operator("ZO_g2"), 1) in elements) == needed
 
 
 @pytest.mark.parametrize(

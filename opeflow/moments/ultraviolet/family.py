@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -43,6 +44,7 @@ class VacuumFamily:
             self.order += others
             self.shifts += [np.array(offset), -self.shifts[0] - offset]
         self._chains: dict[tuple[int, int, tuple[tuple[Momentum, int], ...]], Floats] = {}
+        self._numerators = cache(self._numerator)
 
     def _chain(self, role: int, numerator: int, lines: tuple[tuple[Momentum, int], ...]) -> Floats:
         """The Taylor series in N/K of (N/K)^numerator prod (1 + Delta.q N/K)^power."""
@@ -105,7 +107,7 @@ class VacuumFamily:
         place = self.order.index(raised - 1) if raised else None
         poles = vacuum_poles(series, [scaling[c] for c in self.order], place, self.columns, self.prime)
         poles = poles.reshape(*poles.shape[:3], len(indices), -1)
-        polynomials = [self._numerator(exponents) for exponents in numerators]
+        polynomials = [self._numerators(tuple(exponents)) for exponents in numerators]
         parts = {key: self._with_propagators(poles, *key) for key in {key for p in polynomials for key in p}}
         values = [
             sum(parts[key] * weight for key, weight in polynomial.items()) for polynomial in polynomials

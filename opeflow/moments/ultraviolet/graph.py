@@ -116,7 +116,8 @@ def graph_poles(integrand: GraphIntegrand, sample: VertexSample, orders: int) ->
         return {}
     terms = _Terms(integrand, table, sample)
     families: dict[tuple[Propagator, ...], dict[int, list[Part]]] = defaultdict(lambda: defaultdict(list))
-    lost = 0
+    # Dividing by x costs a term. With the same allowance for all graphs, they share their tables.
+    lost = len(sample.fields) - 1
     for linear in np.unique(table["linear"]).tolist():
         for part in partial_fractions(integrand.linear[linear], integrand.chains.loops):
             families[part.propagators][linear].append(part)

@@ -9,7 +9,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from opeflow.symbolic.small_field import (
@@ -85,20 +84,17 @@ def _powers_of_the_middle(sunset: Sunset, length: int, prime: int) -> Floats:
     return rows(sunset.exponents, sunset.start)
 
 
-def sunset_table(sunset: Sunset, selections: Sequence[Floats], prime: int) -> Iterator[Floats]:
-    """For m0 + m1 + m2 = 0, 1, ..., the integrals of prod v_c^m_c by pole, column, m0 and m2.
+def sunset_table(sunset: Sunset, weights: Sequence[Floats], depth: int, prime: int) -> Iterator[Floats]:
+    """For m0 + m1 + m2 = 0, 1, ..., the integrals of prod v_c^m_c by pole, column, m0 < depth and m2.
 
-    selections[n][column, u] weights the integral with the numerator (Delta.k_0)^u (Delta.k_2)^(n - u).
+    Each is a polynomial of degree n, and weights[n][column, u] is what its term alpha^u beta^(n - u) counts.
     """
-    length, factorial = len(selections), factorials(_TABLE, prime)[0]
-    base = _powers_of_the_middle(sunset, length, prime)
-    for extra, n in enumerate(range(sum(sunset.start), length)):
-        weights = selections[n] * reduced(factorial[: n + 1] * factorial[n::-1], prime)
-        shifted = sliding_window_view(np.pad(weights, ((0, 0), (0, extra))), extra + 1, axis=1)
-        by_middle = matrix_product(base[:, None, : extra + 1, : n + 1], shifted.copy(), prime)
+    base, pascal = _powers_of_the_middle(sunset, len(weights), prime), binomials(len(weights), prime)
+    for extra, n in enumerate(range(sum(sunset.start), len(weights))):
         # v_0 = v_1 + alpha and v_2 = v_1 + beta. Entries with i + j > extra reach no m0 + m2 <= extra.
-        i, j = np.ogrid[: extra + 1, : extra + 1]
-        pascal = binomials(length, prime)[: extra + 1, : extra + 1]
-        yield matrix_product(
-            pascal, matrix_product(by_middle[:, :, extra - i - j, i], pascal.T, prime), prime
-        )
+        rows = min(depth, extra + 1)
+        i, j = np.arange(rows)[:, None], np.arange(extra + 1)
+        shifted = weights[n].take(np.arange(n + 1)[:, None] + i.T, axis=1, mode="clip")
+        by_middle = matrix_product(base[:, None, : extra + 1, : n + 1], shifted, prime)
+        by_last = matrix_product(by_middle[:, :, extra - i - j, i], pascal[: extra + 1, : extra + 1].T, prime)
+        yield matrix_product(pascal[:rows, :rows], by_last, prime)

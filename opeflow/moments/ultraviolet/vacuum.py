@@ -14,7 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from opeflow.moments.ultraviolet.sunset import Sunset, gamma, sunset_table
-from opeflow.symbolic.small_field import Floats, factorials, reduced
+from opeflow.symbolic.small_field import Floats, factorials, matrix_product, reduced
+
+_SLAB = 5
+# The tables that a process keeps take about 200 times this many bytes.
+_KEPT = 5_000_000
 
 
 class Columns(NamedTuple):
@@ -67,41 +71,71 @@ def _sunsets(
         ]
         start = tuple(low * (chain != absent) for chain, low in enumerate(lowest))
         if all(map(len, parts)) and sum(start) < length:
-            table = _table(Sunset(exponents, start, absent), columns, length, prime)
-            _contract(table, parts, total[:, :, sum(start) :], prime)
+            # Nearly always one series has a few terms only, and a slab of the table is enough.
+            short = min(range(3), key=lambda chain: len(parts[chain]))
+            roles = (short, *(chain for chain in range(3) if chain != short))
+            moved, begin = (tuple(entries[chain] for chain in roles) for entries in (exponents, start))
+            sunset = Sunset(moved, begin, None if absent is None else roles.index(absent))
+            table = _table(sunset, roles, max(len(parts[short]), _SLAB), columns, length, prime)
+            _contract(table, [parts[chain] for chain in roles], total[:, :, sum(start) :], prime)
     return reduced(total, prime)
 
 
 def _trimmed(terms: Floats) -> Floats:
-    return terms[: max(np.flatnonzero(terms.any(axis=1)), default=-1) + 1]
+    return terms[: np.flatnonzero(terms.any(axis=1)).max(initial=-1) + 1]
 
 
-@lru_cache(maxsize=48)
-def _table(sunset: Sunset, columns: Columns, length: int, prime: int) -> list[np.ndarray]:
-    """For each m0 + m2, the array by pole, column, m1 and m0. Single precision holds a residue."""
-    count = length - sum(sunset.start)
-    dense = np.zeros((2, columns.right + columns.left + abs(columns.sign), count, count, count), np.float32)
-    selections = [_selection(columns, n) for n in range(length)]
-    for extra, square in enumerate(sunset_table(sunset, selections, prime)):
-        dense[:, :, extra, : extra + 1, : extra + 1] = square
-    return [dense[:, :, s:, np.arange(s + 1), np.arange(s, -1, -1)].copy() for s in range(count)]
+@lru_cache(maxsize=64)
+def _weights(columns: Columns, roles: tuple[int, ...], length: int, prime: int) -> list[Floats]:
+    """What the products of the two differences of sigma from that of the chain roles[1] add to each column.
+
+    M[u, v] is u! v! times the coefficient of alpha^u beta^v, at sigma = (alpha, 0, beta).
+    """
+    sigma, factorial = np.array([[0, 1], [0, 0], [1, 0]]), factorials(length, prime)[0]
+    first, last = sigma[roles[0]] - sigma[roles[1]], sigma[roles[2]] - sigma[roles[1]]
+    products, weights = np.ones((1, 1)), []
+    for n in range(length):
+        u = np.arange(n + 1)
+        rows = [n - u == v for v in range(columns.right)] + [u == k for k in range(columns.left)]
+        selection = np.array(rows + [columns.sign ** (n - u)] * abs(columns.sign))
+        weights.append(
+            matrix_product(selection * reduced(factorial[u] * factorial[n - u], prime), products.T, prime)
+        )
+        raised = [np.convolve(products[0], last), *(np.convolve(row, first) for row in products)]
+        products = reduced(np.array(raised), prime)
+    return weights
 
 
-def _selection(columns: Columns, n: int) -> Floats:
-    u = np.arange(n + 1)
-    rows = [n - u == v for v in range(columns.right)] + [u == k for k in range(columns.left)]
-    return np.array(rows + [columns.sign ** (n - u)] * abs(columns.sign), dtype=np.float64)
+_tables: dict[tuple[object, ...], list[np.ndarray]] = {}
+
+
+def _table(
+    sunset: Sunset, roles: tuple[int, ...], depth: int, columns: Columns, length: int, prime: int
+) -> list[np.ndarray]:
+    """For each m1 + m2, the array by pole, column, m0 and m2. Single precision holds a residue."""
+    key, count = (sunset, roles, columns, length, prime), length - sum(sunset.start)
+    depth = min(depth, count)
+    if key not in _tables or _tables[key][0].shape[2] < depth:
+        if len(_tables) * length**2 > _KEPT:
+            _tables.clear()
+        weights = _weights(columns, roles, length, prime)
+        dense = np.zeros((2, len(weights[0]), count, depth, count), np.float32)
+        for extra, slab in enumerate(sunset_table(sunset, weights, depth, prime)):
+            dense[:, :, extra, : extra + 1, : extra + 1] = slab
+        m0 = np.arange(depth)
+        _tables[key] = [dense[:, :, s + m0[: count - s], m0[: count - s], : s + 1] for s in range(count)]
+    return _tables[key]
 
 
 def _contract(table: list[np.ndarray], series: list[Floats], total: Floats, prime: int) -> None:
-    first, middle, last = series
+    short, middle, last = series
     sums = np.zeros_like(total)
-    for s, block in enumerate(table[: len(first) + len(last) - 1]):
-        m0 = np.arange(max(s - len(last) + 1, 0), min(s + 1, len(first)))
-        block = block[:, :, : len(middle), m0[0] : m0[-1] + 1].astype(np.float64)
-        inner = reduced(block.reshape(-1, len(m0)) @ reduced(first[m0] * last[s - m0], prime), prime)
-        inner = inner.reshape(*block.shape[:3], -1)
-        inner *= middle[: block.shape[2]]
+    for s, block in enumerate(table[: len(middle) + len(last) - 1]):
+        low, high = max(s - len(middle) + 1, 0), min(s + 1, len(last))
+        block = block[:, :, : len(short), low:high].astype(np.float64)
+        products = reduced(last[low:high] * middle[s - high + 1 : s - low + 1][::-1], prime)
+        inner = reduced(block.reshape(-1, high - low) @ products, prime).reshape(*block.shape[:3], -1)
+        inner *= short[: block.shape[2]]
         sums[:, :, s : s + block.shape[2]] += inner
     total += reduced(sums, prime)
 
