@@ -92,7 +92,7 @@ def test_nothing_is_stored_if_a_template_changes_under_a_computation(tmp_path):
             "general",
             "fit no Feynman rule",
         ),
-        ("p2(m3));", "2*p2(m3));", "singlet", 1, "momentum sum rules"),
+        ("p2(m3));", "2*p2(m3));", "singlet", 1, "also sees operator A"),
     ],
 )
 def test_an_inconsistent_feynman_rule_fails_a_check(old, new, sector, xi, cause, shared_workdir, tmp_path):
