@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from opeflow.amplitudes.exchange import is_symmetric, representatives
 from opeflow.amplitudes.script import TEMPLATE, Script, graph_kinematics, graph_script
 from opeflow.amplitudes.topology import operator_on_open_line, quark_lines
 from opeflow.diagrams.diagram import Diagram
@@ -44,8 +45,8 @@ def _scripts(element: MatrixElement, run: Run) -> Iterator[Script]:
     for diagram in diagrams_of(element, run):
         if element.selection.colours.needs_nf(len(quark_lines(diagram)[1]), element.loops):
             graphs[diagram.graph, operator_on_open_line(diagram)].append(diagram)
-    for diagrams in graphs.values():
-        if () not in graph_kinematics(diagrams[0]).pinches:
+    for diagrams in map(representatives, graphs.values()) if is_symmetric(element) else graphs.values():
+        if diagrams and () not in graph_kinematics(diagrams[0]).pinches:
             yield graph_script(element, diagrams)
 
 

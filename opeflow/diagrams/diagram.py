@@ -68,7 +68,7 @@ class Diagram:
     edges: tuple[Edge, ...]
 
     @property
-    def graph(self) -> tuple[object, ...]:
+    def graph(self) -> tuple[bool, tuple[tuple[int, ...], ...], tuple[tuple[int, int], ...]]:
         """The diagram without its fields. Equal graphs have the same momentum on each edge."""
         return (
             self.vertices[0].operator,

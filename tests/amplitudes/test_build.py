@@ -10,17 +10,20 @@ import pytest
 
 from opeflow import ProgramError, Run
 from opeflow.amplitudes.build import SYMBOLS, amplitudes, diagrams_of, integrands
+from opeflow.amplitudes.exchange import is_symmetric
 from opeflow.amplitudes.scaleless import fatal_pinches
 from opeflow.amplitudes.script import TEMPLATE, graph_script
 from opeflow.amplitudes.steps import diagram_steps
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.direct import direct_moments
 from opeflow.pipeline.derived import resolved
+from opeflow.pipeline.operators import read_operator
 from opeflow.runtime.form import form_task
 from opeflow.symbolic.expansion import residue
 from opeflow.theory.builtin import operator
 from opeflow.theory.element import MatrixElement
 from opeflow.theory.notation import read
+from opeflow.theory.projector import Projector
 from opeflow.theory.selection import Selection
 
 PRIME = 2**31 - 1
@@ -84,6 +87,23 @@ def test_open_and_closed_lines_share_their_tasks(shared_run):
     )
     assert closed.integrands
     assert sorted(map(repr, whole.integrands)) == sorted(map(repr, open_line.integrands + closed.integrands))
+
+
+@pytest.mark.parametrize(("name", "projector", "n"), [("O_g", "F", 4), ("O_q", "A_3", 4), ("O_q5", "F", 3)])
+def test_exchanging_the_gluons_saves_graphs_and_keeps_the_moments(name, projector, n, shared_run):
+    element = MatrixElement(read_operator(name), "g", projector, 2, 1)
+    every = tuple(range(1, len(diagrams_of(element, shared_run)) + 1))
+    elements = [element, replace(element, selection=Selection(diagrams=every))]
+    halved, whole = amplitudes(elements, shared_run)
+    assert len(halved.integrands) < len(whole.integrands)
+    first, second = moments(elements, shared_run, ns=(n,), eps_order=-1)
+    assert first.terms and not (first - second).terms
+
+
+def test_a_projector_without_that_symmetry_keeps_all_graphs():
+    lopsided = Projector("F", "g", read("De(1)*dot(p,e2)"), -1)
+    assert is_symmetric(MatrixElement(O_G, "g"))
+    assert not is_symmetric(MatrixElement(replace(O_G, projectors=(lopsided,)), "g"))
 
 
 def rerouted(diagram, rng):
