@@ -54,7 +54,7 @@ def measure(sector, loops, xi, jobs, workdir, output):
 
 @cache
 def gamma(sectors, loops, xi="1", jobs=2):
-    """The seconds that each sector takes, one after the other in a new work directory, and the peak memory."""
+    """The seconds that each sector takes, in turn in one new work directory, and the peak memory."""
     seconds, memory = [], 0.0
     with tempfile.TemporaryDirectory() as workdir:
         for sector in sectors:

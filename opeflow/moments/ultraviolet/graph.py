@@ -78,8 +78,8 @@ class _Terms:
             yield from np.split(rows, np.flatnonzero(np.diff(batch)) + 1)
 
 
-def _family_sums(terms: _Terms, family: VacuumFamily, linear: list[int]) -> dict[int, Floats]:
-    """For each output, the sum of its terms by pole, power of x and point."""
+def _family_sums(terms: _Terms, family: VacuumFamily, linear: list[int], count: int) -> dict[int, Floats]:
+    """For each output, the sum of its terms by pole, power of x and point, for the first `count` poles."""
     series, chains = family.series, len(family.chains.loops)
     shape = (series.length, series.sample.size)
     sums: dict[int, Floats] = {}
@@ -100,7 +100,7 @@ def _family_sums(terms: _Terms, family: VacuumFamily, linear: list[int]) -> dict
                 terms.coefficients[rows[chunk]].astype(float), terms.monomials, series.prime
             )
             orders = np.arange(series.length) - degrees[:, None]
-            products = values[power[chunk, None], integral[chunk, None], :, orders]
+            products = values[power[chunk, None], integral[chunk, None], :count, orders]
             products *= weights[:, None, None] * (orders >= 0)[:, :, None, None]
             distinct, starts = np.unique(outputs, return_index=True)
             totals = np.add.reduceat(reduced(products, series.prime), starts)
@@ -112,6 +112,7 @@ def _family_sums(terms: _Terms, family: VacuumFamily, linear: list[int]) -> dict
 def graph_poles(integrand: GraphIntegrand, sample: VertexSample, orders: int) -> dict[Label, Floats]:
     """The first `orders` orders in eps, by Lorentz structure, spin and point."""
     (colours, table), prime = integrand.read(), sample.prime
+    table = {name: column[table["eps"] < orders] for name, column in table.items()}
     if not len(table["x"]):
         return {}
     terms = _Terms(integrand, table, sample)
@@ -127,9 +128,9 @@ def graph_poles(integrand: GraphIntegrand, sample: VertexSample, orders: int) ->
     by_colour: dict[tuple[int, int, int, int], Floats] = defaultdict(lambda: np.zeros(shape))
     for propagators, parts in families.items():
         family = VacuumFamily(integrand.chains, propagators, degree, series)
-        for output, total in _family_sums(terms, family, list(parts)).items():
+        for output, total in _family_sums(terms, family, list(parts), orders).items():
             linear, colour, nf, gauge, eps, tensor = terms.outputs[output].tolist()
-            for part in parts[linear] if eps < orders else ():
+            for part in parts[linear]:
                 value = reduced(total[: orders - eps] * part.sign, prime)
                 for divisor in part.divisors:
                     value = series.over(value, *divisor)
