@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
-from math import comb
 
 import numpy as np
 
 from opeflow.pipeline.record import remembered
 from opeflow.pipeline.vertices import VertexRenormalizer
 from opeflow.renormalization.orders import reciprocal
-from opeflow.renormalization.rule_fit import Place, Shape, fit_rule, rule_of
+from opeflow.renormalization.rule_fit import Place, Shape, fit_rule, points_needed, rule_of
 from opeflow.runtime.errors import CheckError
 from opeflow.runtime.run import Run
 from opeflow.symbolic.small_field import rationals, reduced
@@ -21,21 +20,18 @@ from opeflow.theory.rule import Rule
 from opeflow.theory.twist import Fields
 
 _POLE = (-1, (("ca", 1),))
-_SPARE_POINTS = 8
 
 
 def gauge_variant_rule(
     fields: Fields, run: Run, spin: int | None = None, gauge_order: int | None = 0, bose: bool = True
 ) -> Rule:
     """The vertex of O_ABC for all even n, or at one `spin`: eq:formulaOC to OA of arXiv:2302.00022."""
-    legs = len(fields)
-    # Enough spins and points to tell apart the terms of an ansatz with one factor Delta.p.
-    ns = tuple(range(2, 4 * legs + 5, 2)) if spin is None else (spin,)
-    points = _SPARE_POINTS + comb((spin or 2 * legs + 2) + legs - 4, legs - 2)
+    # Enough spins to tell apart the terms of an ansatz with one factor Delta.p.
+    ns = tuple(range(2, 4 * len(fields) + 5, 2)) if spin is None else (spin,)
 
     def source(prime: int) -> dict[Place, int]:
         renormalizer = VertexRenormalizer(1, ns, prime, run, gauge_order=gauge_order, bose=bose)
-        space = renormalizer.space(fields, points)
+        space = renormalizer.space(fields, points_needed(fields, spin))
         poles, constant = renormalizer.counterterm(space), renormalizer.z["A"][1]
         if {*poles.terms, *constant.terms} != {_POLE}:
             raise CheckError(

@@ -1,23 +1,28 @@
 """A Feynman rule from its values at many spins and momenta."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, combinations_with_replacement
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
+from flint import nmod_mat
 
 from opeflow.moments.ultraviolet.poles import VertexSpace
 from opeflow.moments.ultraviolet.sample import Series, VertexSample
 from opeflow.renormalization.group import failure
-from opeflow.symbolic.small_field import Floats, centred, matrix_product, reduced, solved
+from opeflow.symbolic.small_field import Floats, centred, matrix_product, reduced, small_prime, solved
 from opeflow.theory.rule import Rule, collect
 from opeflow.theory.structure import Structure
 from opeflow.theory.twist import Fields, colour_tensors, deltas, lorentz_structure, transverse_pairs
 
 SPARE_SPINS = 2
 """The highest spins of a fit for all n take no part in it, and must agree."""
+
+SPARE_POINTS = 8
 
 Legs = tuple[int, ...]
 
@@ -54,6 +59,26 @@ def _all_spins(legs: int, degree: int) -> list[Shape]:
         for chain in _chains(legs, length)
         for factors in combinations_with_replacement(range(legs - 1), count)
     ]
+
+
+def _one_spin(legs: int, degree: int) -> list[Shape]:
+    return [Shape((), factors) for factors in combinations_with_replacement(range(legs - 1), max(degree, 0))]
+
+
+def points_needed(fields: Fields, spin: int | None) -> int:
+    """How many points tell apart the terms of a rule at one spin, or those with one Delta.p for all n."""
+    legs = len(fields)
+    if spin is None:
+        return SPARE_POINTS + comb(3 * legs - 2, legs - 2)
+    used = min(spin, *(deltas(fields, pair) for pair in transverse_pairs(fields)))
+    shapes = _one_spin(legs, spin - used)
+    # Symmetric polynomials are constant on the relabellings of a point, so counting points is not enough.
+    sample = VertexSample(small_prime(0), fields, (spin,), len(shapes) + SPARE_POINTS)
+    while True:
+        table = _values(shapes, used, sample)[:, 0].astype(np.int64)
+        if nmod_mat(table.tolist(), sample.prime).rank() == len(shapes):
+            return sample.size
+        sample = replace(sample, count=sample.size + 1)
 
 
 def _values(shapes: Sequence[Shape], used: int, sample: VertexSample) -> Floats:
@@ -95,8 +120,7 @@ def fit_rule(values: Floats, space: VertexSpace) -> dict[Place, int]:
         if all_spins:
             ansatzes: Iterable[list[Shape]] = (_all_spins(legs, degree) for degree in range(legs))
         else:
-            monomials = combinations_with_replacement(range(legs - 1), max(sample.ns[0] - used, 0))
-            ansatzes = [[Shape((), factors) for factors in monomials]]
+            ansatzes = [_one_spin(legs, sample.ns[0] - used)]
         for shapes in ansatzes:
             if solutions := _fit(
                 targets, _values(shapes, used, sample), SPARE_SPINS * all_spins, sample.prime

@@ -130,6 +130,15 @@ def test_all_xi_and_all_relabelled_graphs_give_the_same_rule(state, legs, spin, 
     assert general == gauge_variant_rule(fields, shared_run, spin)
 
 
+def test_one_spin_with_several_symmetric_polynomials_equals_the_rule_for_all_n(shared_run):
+    """At n = 8 four gluons have three of them, which two sets of relabelled points cannot tell apart."""
+    fields = ("g",) * 4
+    point = random_point(fields, ())
+    single, general = (term_values(gauge_variant_rule(fields, shared_run, n), 8, point) for n in (8, None))
+    assert not vanishes(single)
+    assert vanishes(single, general)
+
+
 def test_constants_from_the_poles_of_two_leg_vertices(shared_run):
     ns, prime = (2, 4, 10, 30), small_prime(0)
     z = VertexRenormalizer(1, ns, prime, shared_run).z
