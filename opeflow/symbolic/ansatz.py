@@ -1,7 +1,7 @@
 """Harmonic sums times powers of n and 1/(n + a): which ones to try, and their values modulo a prime."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,15 +34,20 @@ class Ansatz:
     """The terms in which the weight of the sum and the power of the denominator add up to `weight` at most.
 
     The shifts run from -reach to reach + 1, symmetric under n -> -1 - n. `degree` is the highest power of n.
+    If it is `tapered`, terms beyond reach 1 and degree 0 stop one unit of weight earlier.
     """
 
     weight: int
     reach: int = 1
     degree: int = 0
     minus_one: bool = False
+    tapered: bool = False
 
     @cached_property
     def terms(self) -> tuple[Term, ...]:
+        if self.tapered:
+            wide = replace(self, weight=self.weight - 1, tapered=False)
+            return tuple(dict.fromkeys(Ansatz(self.weight, minus_one=self.minus_one).terms + wide.terms))
         terms = []
         for weight in range(self.weight + 1):
             factors = [(0, power) for power in range(self.degree + 1)]
@@ -61,6 +66,7 @@ def growing_ansatzes(weight: int) -> list[Ansatz]:
     """From small to large, for data of about this weight."""
     narrow = [Ansatz(w) for w in range(weight + 1)]
     wide = [usual_ansatz(weight + extra) for extra in range(3)]
+    wide += [Ansatz(weight, reach=5, degree=2, tapered=tapered) for tapered in (True, False)]
     wide += [Ansatz(weight + extra, reach=2, degree=2, minus_one=True) for extra in range(2)]
     wide += [Ansatz(weight + 1, reach=5, degree=4, minus_one=minus_one) for minus_one in (False, True)]
     ordered = sorted(narrow + wide, key=lambda ansatz: len(ansatz.terms))
