@@ -12,6 +12,9 @@ from opeflow.moments.projection import projection_denominator
 from opeflow.runtime.run import Run
 from opeflow.symbolic.expansion import Expansion
 
+# The fractions in a single moment are longer than those in a closed form.
+EXPECTED_PRIMES = 4
+
 
 def direct_moments(
     amplitudes: Sequence[Amplitude], *, prime: int, ns: tuple[int, ...], eps_order: int, run: Run
@@ -26,7 +29,8 @@ def direct_moments(
         if x_power <= n
         and (integrands := tuple(term for term in amplitude.integrands if term.x_power == x_power))
     ]
-    values = integrate([a for *_, a in wanted], [n for _, n, _ in wanted], prime, (0,), eps_order, run)
+    batch, moments = [a for *_, a in wanted], [n for _, n, _ in wanted]
+    values = integrate(batch, moments, prime, (0,), eps_order, run, EXPECTED_PRIMES)
     totals = [Expansion(prime, ns, {}, eps_order)] * len(amplitudes)
     for (k, n, _), value in zip(wanted, values, strict=True):
         terms = {key: row * (np.array(ns) == n) for key, row in value.terms.items()}

@@ -26,11 +26,6 @@ VERSION = 1
 # Characters of numerators in one task of the first stage.
 CHUNK = 4_000_000
 
-# An elimination costs as much as the samples for a few primes, so it serves several. A closed form needs two
-# primes, while the fractions in a single moment grow with n.
-PRIMES_FOR_SERIES = 2
-PRIMES_FOR_MOMENTS = 4
-
 
 def integrate(
     amplitudes: Sequence[Amplitude],
@@ -39,10 +34,14 @@ def integrate(
     ns: tuple[int, ...],
     eps_order: int,
     run: Run,
+    expected_primes: int,
 ) -> list[Expansion]:
-    """The moments `ns`. With `moments`, each amplitude keeps only the one given, which stands at n = 0."""
+    """The moments `ns`. With `moments`, each amplitude keeps only the one given, which stands at n = 0.
+
+    An elimination costs as much as the samples for a few primes, so it serves `expected_primes` at once.
+    """
     collected = _collected(amplitudes, moments, run)
-    primes = _batch(prime, PRIMES_FOR_MOMENTS if moments else PRIMES_FOR_SERIES)
+    primes = _batch(prime, expected_primes)
     found = backends(
         run, [Source(family, read_vectors, (family, data)) for family, data in collected.items()]
     )

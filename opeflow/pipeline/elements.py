@@ -21,8 +21,8 @@ from opeflow.pipeline.request import (
 )
 from opeflow.renormalization.basis import Constant
 from opeflow.renormalization.mixing import Renormalized
-from opeflow.renormalization.orders import Depth
-from opeflow.renormalization.sectors import own_constant
+from opeflow.renormalization.orders import Combination, Depth
+from opeflow.renormalization.sectors import own_constant, singlet_basis
 from opeflow.results.result import Result
 from opeflow.runtime.errors import InputError
 from opeflow.runtime.run import Run
@@ -119,8 +119,16 @@ def _bare(
     weight: int,
 ) -> Callable[[Run], Plan]:
     gauge_order = 0 if depth.feynman else None
+
+    def parts(name: str, loops: int) -> Combination:
+        """The same as for the anomalous dimensions, whose integrals are then found in the cache."""
+        quark = singlet_basis()["q"]
+        if operator == quark.operator and selection.diagrams is None:
+            return quark.element(state, name, loops, gauge_order)
+        return ((1, MatrixElement(operator, state, name, loops, gauge_order, selection)),)
+
     elements = {
-        Cell(name, loops, first): ((1, MatrixElement(operator, state, name, loops, gauge_order, selection)),)
+        Cell(name, loops, first): parts(name, loops)
         for name in names
         for loops in range(depth.loops if selection.diagrams else 0, depth.loops + 1)
         for first in firsts

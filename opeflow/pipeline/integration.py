@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from opeflow.amplitudes.build import amplitudes
 from opeflow.families.integrand import Amplitude
@@ -29,10 +30,14 @@ class Sample:
     def moments_from(self, first: int) -> tuple[int, ...]:
         return tuple(n for n in self.ns if n >= first and (n - first) % 2 == 0)
 
-    def integrate(self, batch: Sequence[Amplitude], eps_order: int, run: Run) -> list[Expansion]:
+    def integrate(
+        self, batch: Sequence[Amplitude], eps_order: int, run: Run, primes: int = 2
+    ) -> list[Expansion]:
         if self.direct:
             return direct_moments(batch, prime=self.prime, ns=self.ns, eps_order=eps_order, run=run)
-        return series_moments(batch, prime=self.prime, max_n=self.ns[-1], eps_order=eps_order, run=run)
+        return series_moments(
+            batch, prime=self.prime, max_n=self.ns[-1], eps_order=eps_order, run=run, primes=primes
+        )
 
 
 @dataclass(frozen=True)
@@ -50,10 +55,19 @@ class Integrals:
         return self.at(((1, element),), (0,))
 
 
+class Batch(NamedTuple):
+    """Amplitudes that are reduced together. Only a large element has a number other than 0."""
+
+    loops: int
+    self_energy: bool
+    number: int
+
+
 class Integrator:
     """Integrates what is needed, given as pairs of a sum and a parity, in one batch for each loop order.
 
-    Elements that occur in one sum only are added up first, which leaves fewer vectors to reduce.
+    Elements that occur in one sum only are added up first, which leaves fewer vectors to reduce. A large
+    element has a batch of its own instead. That takes less memory, and every command finds it in the cache.
     """
 
     def __init__(self, needs: Iterable[tuple[Combination, int]], depth: Depth, run: Run) -> None:
@@ -65,7 +79,7 @@ class Integrator:
         for total, parity in needs:
             self.splits[total] = _split(total, uses)
             for _, part in self.splits[total]:
-                self.parities[part].add(parity)
+                self.parities[part].update(part[0][1].parities if _is_large(part[0][1]) else (parity,))
         self.apart = [part for part in self.parities if is_counterterm(part[0][1])]
         self.counterterms = CountertermElements([self._selected(part[0][1]) for part in self.apart], run)
         for part in self.apart:
@@ -75,13 +89,13 @@ class Integrator:
         return replace(element, selection=replace(element.selection, colours=self.depth.colours))
 
     @cached_property
-    def batches(self) -> dict[tuple[int, bool], dict[Combination, Amplitude]]:
-        """The parts' amplitudes, by their number of loops and by whether they are self-energies."""
+    def batches(self) -> dict[Batch, dict[Combination, Amplitude]]:
+        """The parts' amplitudes."""
         elements = list(dict.fromkeys(element for part in self.parities for _, element in part))
         selected = with_rules([self._selected(element) for element in elements], self.run)
         built = dict(zip(elements, amplitudes(selected, self.run), strict=True))
-        batches: dict[tuple[int, bool], dict[Combination, Amplitude]] = defaultdict(dict)
-        for part, parities in self.parities.items():
+        batches: dict[Batch, dict[Combination, Amplitude]] = defaultdict(dict)
+        for number, (part, parities) in enumerate(self.parities.items(), start=1):
             first = part[0][1]
             integrands = tuple(
                 term if factor == 1 else replace(term, numerator=f"({factor})*({term.numerator})")
@@ -89,7 +103,7 @@ class Integrator:
                 for term in built[element].integrands
             )
             symbols = tuple(dict.fromkeys(name for _, element in part for name in built[element].symbols))
-            batches[first.loops, first.operator is None][part] = replace(
+            batches[Batch(first.loops, first.operator is None, number * _is_large(first))][part] = replace(
                 built[first], integrands=integrands, symbols=symbols, parities=tuple(sorted(parities))
             )
         return dict(sorted(batches.items()))
@@ -97,10 +111,12 @@ class Integrator:
     def __call__(self, sample: Sample) -> Integrals:
         values: dict[Combination, Expansion] = {}
         stop = None
-        for (loops, self_energy), batch in self.batches.items():
+        for (loops, self_energy, large), batch in self.batches.items():
             route = Sample(sample.prime, (0,), direct=True) if self_energy else sample
+            # The coefficients of finite parts at three loops are too long for one prime to fit.
+            primes = 3 if large or (loops >= 3 and self.depth.eps(loops) >= 0) else 2
             try:
-                integrated = route.integrate(list(batch.values()), self.depth.eps(loops), self.run)
+                integrated = route.integrate(list(batch.values()), self.depth.eps(loops), self.run, primes)
                 values.update(zip(batch, integrated, strict=True))
             except ExportStop as error:
                 stop = error  # One export covers all batches.
@@ -120,10 +136,15 @@ class Integrator:
         return self.counterterms(integrate, zeros, sample.direct)
 
 
+def _is_large(element: MatrixElement) -> bool:
+    return element.loops >= 3 and element.gauge_order is None and element.operator is not None
+
+
 def _split(total: Combination, uses: Mapping[MatrixElement, int]) -> list[tuple[int, Combination]]:
     groups = defaultdict(list)
     for factor, element in total:
-        groups[element if uses[element] > 1 else element.projection().denominator].append((factor, element))
+        alone = uses[element] > 1 or _is_large(element)
+        groups[element if alone else element.projection().denominator].append((factor, element))
     return [
         (1, tuple(group)) if len(group) > 1 else (group[0][0], ((1, group[0][1]),))
         for group in groups.values()
