@@ -57,10 +57,11 @@ def read_vectors(family: Family, collected: Sequence[bytes]) -> tuple[Vectors, l
     constants: dict[str, int] = {}
     divisors: dict[tuple[int, ...], int] = {}
     size = family.size
-    tables = [np.zeros((0, size + 5), dtype=np.int32)]
-    for amplitude, sign, divisor, symbols, table, chosen, own in (
-        b for data in collected for b in unpack(data)
-    ):
+    blocks = [block for data in reversed(collected) for block in reversed(unpack(data))]
+    terms, start = np.empty((sum(len(block[4]) for block in blocks), size + 5), dtype=np.int32), 0
+    while blocks:
+        # Each block is let go once it is read, since they can take gigabytes.
+        amplitude, sign, divisor, symbols, table, chosen, own = blocks.pop()
         powers = table[:, size + 2 :].astype(np.int64)
         _, first, which = np.unique(
             powers @ _weights(powers.max(axis=0, initial=0)), return_index=True, return_inverse=True
@@ -74,12 +75,11 @@ def read_vectors(family: Family, collected: Sequence[bytes]) -> tuple[Vectors, l
         )
         numbers = np.array([constants.setdefault(c, len(constants)) for c in own], dtype=np.int32)
         under = np.full(len(table), divisors.setdefault(divisor, len(divisors)), dtype=np.int32)
-        tables.append(
-            np.column_stack(
-                [table[:, :size], vectors[which], table[:, size : size + 2], numbers[chosen], under]
-            )
+        terms[start : start + len(table)] = np.column_stack(
+            [table[:, :size], vectors[which], table[:, size : size + 2], numbers[chosen], under]
         )
-    return Vectors(np.concatenate(tables), tuple(map(Fraction, constants)), tuple(divisors)), list(labels)
+        start += len(table)
+    return Vectors(terms, tuple(map(Fraction, constants)), tuple(divisors)), list(labels)
 
 
 def _sum(polynomials: list[fmpq_mpoly]) -> fmpq_mpoly:

@@ -1,14 +1,16 @@
 """From amplitudes to their moments modulo a prime, in three cached stages with tasks for each family."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from opeflow.families.family import Family
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.assembly import family_moments
-from opeflow.moments.collection import collect, read_vectors
+from opeflow.moments.collection import Label, collect, read_vectors
 from opeflow.moments.equations import Equations, derive_equations
 from opeflow.moments.pieces import Piece, distribute
 from opeflow.moments.propagators import table_text
@@ -26,6 +28,21 @@ VERSION = 1
 # Characters of numerators in one task of the first stage.
 CHUNK = 4_000_000
 
+# The peak memory of a large reduction, over the size of its vectors.
+MEMORY_PER_BYTE = 10
+
+
+class _Collected(NamedTuple):
+    """A family's vectors in chunks, and the keys of the tasks that gave them."""
+
+    family: Family
+    keys: list[str]
+    data: list[bytes]
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.data))
+
 
 def integrate(
     amplitudes: Sequence[Amplitude],
@@ -42,25 +59,23 @@ def integrate(
     """
     collected = _collected(amplitudes, moments, run)
     primes = _batch(prime, expected_primes)
-    found = backends(
-        run, [Source(family, read_vectors, (family, data)) for family, data in collected.items()]
-    )
+    found = backends(run, [Source(each.family, read_vectors, (each.family, each.data)) for each in collected])
     reductions = [
-        _task(_reduce, (family, data, backend, primes), f"family {k}", memory=100 * sum(map(len, data)))
-        for k, ((family, data), backend) in enumerate(zip(collected.items(), found, strict=True), start=1)
+        Task(
+            _reduce,
+            (each.family, each.data, backend, primes),
+            digest("reduction", VERSION, each.keys, backend, primes),
+            f"family {k}",
+            memory=MEMORY_PER_BYTE * each.size,
+        )
+        for k, (each, backend) in enumerate(zip(collected, found, strict=True), start=1)
     ]
     denominators = [amplitude.denominator for amplitude in amplitudes]
-    solutions = [
-        _task(
-            _solve,
-            (family, data, _split(systems)[primes.index(prime)], denominators, ns, eps_order),
-            task.label,
-            inputs=table_text(),
-        )
-        for (family, data), task, systems in zip(
-            collected.items(), reductions, run.map("reduction", reductions), strict=True
-        )
-    ]
+    solutions = []
+    for each, task, reduced in zip(collected, reductions, run.map("reduction", reductions), strict=True):
+        labels, *systems = _split(reduced)
+        arguments = (each.family, labels, systems[primes.index(prime)], denominators, ns, eps_order)
+        solutions.append(_task(_solve, arguments, task.label, inputs=table_text()))
     totals = [Expansion(prime, ns, {}, eps_order)] * len(amplitudes)
     for _, shares in run.imap("series", solutions):
         totals = [
@@ -69,9 +84,7 @@ def integrate(
     return totals
 
 
-def _collected(
-    amplitudes: Sequence[Amplitude], moments: Sequence[int] | None, run: Run
-) -> dict[Family, list[bytes]]:
+def _collected(amplitudes: Sequence[Amplitude], moments: Sequence[int] | None, run: Run) -> list[_Collected]:
     """Each family's vectors, the largest family first."""
     symbols = sorted({symbol for amplitude in amplitudes for symbol in amplitude.symbols})
     chunks = [
@@ -81,10 +94,11 @@ def _collected(
     ]
     chunks.sort(key=lambda item: -sum(len(piece.integrand.numerator) for piece in item[1]))
     tasks = [_task(collect, (family, chunk, symbols), f"{len(chunk)} integrands") for family, chunk in chunks]
-    collected: dict[Family, list[bytes]] = {}
-    for (family, _), data in zip(chunks, run.map("families", tasks), strict=True):
-        collected.setdefault(family, []).append(data)
-    return dict(sorted(collected.items(), key=lambda item: -sum(map(len, item[1]))))
+    collected = {family: _Collected(family, [], []) for family, _ in chunks}
+    for (family, _), task, data in zip(chunks, tasks, run.map("families", tasks), strict=True):
+        collected[family].keys.append(task.key)
+        collected[family].data.append(data)
+    return sorted(collected.values(), key=lambda each: -each.size)
 
 
 def _chunks(pieces: list[Piece]) -> Iterator[list[Piece]]:
@@ -116,31 +130,28 @@ def _batch(prime: int, size: int) -> tuple[int, ...]:
 
 
 def _task(
-    function: Callable[..., bytes],
-    arguments: tuple[object, ...],
-    label: str,
-    memory: int = 0,
-    inputs: str = "",
+    function: Callable[..., bytes], arguments: tuple[object, ...], label: str, inputs: str = ""
 ) -> Task:
-    return Task(function, arguments, digest(function.__name__, VERSION, inputs, arguments), label, memory)
+    return Task(function, arguments, digest(function.__name__, VERSION, inputs, arguments), label)
 
 
 def _reduce(family: Family, collected: list[bytes], backend: Backend, primes: tuple[int, ...]) -> bytes:
-    vectors, _ = read_vectors(family, collected)
+    """What each vector stands for, and then the equations at each prime."""
+    vectors, labels = read_vectors(family, collected)
     systems = derive_equations(family, vectors, backend.reducer(family, primes[0]), primes)
-    return _joined([system.to_bytes() for system in systems])
+    return _joined([pack(list(map(astuple, labels))), *(system.to_bytes() for system in systems)])
 
 
 def _solve(
     family: Family,
-    collected: list[bytes],
+    labels: bytes,
     system: bytes,
     denominators: list[tuple[int, ...]],
     ns: tuple[int, ...],
     eps_order: int,
 ) -> bytes:
-    _, labels = read_vectors(family, collected)
-    shares = family_moments(Equations.from_bytes(family, system), labels, denominators, ns, eps_order)
+    equations, meanings = Equations.from_bytes(family, system), [Label(*row) for row in unpack(labels)]
+    shares = family_moments(equations, meanings, denominators, ns, eps_order)
     return _joined([share.to_bytes() for share in shares])
 
 

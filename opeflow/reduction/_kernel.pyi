@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from opeflow.symbolic.primes import Residues
 
 WIDTH: int
@@ -31,7 +34,7 @@ class Reducer:
         /,
     ) -> None: ...
     def reduce(
-        self, terms: Residues, constants: Residues, divisors: Sequence[Sequence[int]], /
+        self, terms: NDArray[np.int32], constants: Residues, divisors: Sequence[Sequence[int]], /
     ) -> Reduction: ...
 
 def multiply_matrices(prime: int, a: Residues, b: Residues, out: Residues, /) -> None: ...

@@ -41,7 +41,7 @@ class NativeReducer:
         )
 
     def reduce(self, vectors: Vectors) -> NativeReduction:
-        terms = np.ascontiguousarray(vectors.terms, dtype=np.int64)
+        terms = np.ascontiguousarray(vectors.terms, dtype=np.int32)
         try:
             recorded = self._reducer.reduce(terms, vectors.residues(self._prime), vectors.divisors)
         except (RuntimeError, ValueError) as error:

@@ -7,7 +7,8 @@ namespace kernel {
 
 u32 Echelon::column(Key key) {
     u32 at = columns(key);
-    if (at == pivot.size()) pivot.push_back(-1), dense.push_back(-1);
+    if (at == pivot.size())
+        pivot.push_back(-1), dense.push_back(-1), solution.push_back(-1), users.emplace_back();
     return at;
 }
 
@@ -34,28 +35,72 @@ Entry Echelon::next_irreducible(std::vector<Entry> &steps) {
         steps.push_back({u32(pivot[at]), value});
         const i64 factor = field.negate(value);
         for (const Entry &entry : rows[pivot[at]].rest) add(entry.at, field.multiply(factor, entry.value));
-        work += rows[pivot[at]].rest.size() + 1;
     }
     return {0, 0};
 }
 
+i64 Echelon::solution_at(u32 first) {
+    if (solution[first] >= 0) return solution[first];
+    for (stack.push_back(first); !stack.empty();) {
+        const u32 at = stack.back();
+        if (solution[at] < 0 && pivot[at] < 0) solution[at] = i64(random() % u64(field.prime));
+        if (solution[at] >= 0) {
+            stack.pop_back();
+            continue;
+        }
+        u128 sum = 0;
+        for (const Entry &entry : rows[pivot[at]].rest)
+            if (solution[entry.at] < 0)
+                stack.push_back(entry.at);
+            else
+                sum += u128(entry.value) * u64(solution[entry.at]);
+        if (stack.back() == at) solution[at] = field.negate(field.reduce(sum));
+    }
+    return solution[first];
+}
+
+// At this column, and at all that were worked out from it.
+void Echelon::forget_solution(u32 first) {
+    if (solution[first] < 0) return;
+    solution[first] = -1;
+    for (stack.push_back(first); !stack.empty();) {
+        const u32 at = stack.back();
+        stack.pop_back();
+        for (u32 user : users[at])
+            if (solution[user] >= 0) solution[user] = -1, stack.push_back(user);
+    }
+}
+
+// Eliminating a redundant equation takes it through most rows. That it holds for a random solution is quick.
+bool Echelon::is_redundant(const std::vector<Entry> &equation) {
+    u128 sum = 0;
+    for (const Entry &entry : equation) sum += u128(entry.value) * u64(solution_at(entry.at));
+    return !field.reduce(sum);
+}
+
 bool Echelon::insert(Equation equation) {
+    terms.clear();
     expand(system.identities[equation.identity], sector, equation.seed,
            [&](Sector where, Key key, const Coefficient &c) {
-               if (where == sector) add(column(key), system.value(c));
+               if (where == sector) terms.push_back({column(key), system.value(c)});
            });
+    if (is_redundant(terms)) return false;
+    for (const Entry &entry : terms) add(entry.at, entry.value);
     Row row{equation, 0, {}, {}};
     const Entry leading = next_irreducible(row.steps);
     if (!leading.value) return false;
     row.scale = field.invert(leading.value);
     for (const Waiting &waiting : heap) {
-        if (i64 value = dense[waiting.column])
+        if (i64 value = dense[waiting.column]) {
             row.rest.push_back({waiting.column, field.multiply(value, row.scale)});
+            users[waiting.column].push_back(leading.at);
+        }
         dense[waiting.column] = -1;
     }
     heap.clear();
     pivot[leading.at] = int(rows.size());
     rows.push_back(std::move(row));
+    forget_solution(leading.at);
     return true;
 }
 
@@ -97,52 +142,10 @@ bool Echelon::extend(Key pattern, int top) {
     return first <= top;
 }
 
-// Values of all columns that satisfy all rows.
-std::vector<i64> Echelon::random_solution() {
-    std::vector<i64> values(pivot.size(), -1);
-    std::vector<u32> stack;
-    for (u32 first = 0; first < values.size(); ++first)
-        for (stack.push_back(first); !stack.empty();) {
-            const u32 at = stack.back();
-            if (values[at] < 0 && pivot[at] < 0) values[at] = i64(random() % u64(field.prime));
-            if (values[at] >= 0) {
-                stack.pop_back();
-                continue;
-            }
-            u128 sum = 0;
-            for (const Entry &entry : rows[pivot[at]].rest)
-                if (values[entry.at] < 0)
-                    stack.push_back(entry.at);
-                else
-                    sum += u128(entry.value) * u64(values[entry.at]);
-            if (stack.back() == at) values[at] = field.negate(field.reduce(sum));
-        }
-    return values;
-}
-
-// An identity that a random solution satisfies is redundant, and that test is much cheaper than elimination.
 bool Echelon::complete() {
-    if (passed_over.empty()) return false;
     const std::size_t before = rows.size();
-    std::vector<i64> values = random_solution();
-    std::size_t wasted = 0, cost = 0;
-    for (const Row &row : rows) cost += row.rest.size();
-    for (const Equation equation : std::exchange(passed_over, {})) {
-        u128 sum = 0;
-        expand(system.identities[equation.identity], sector, equation.seed,
-               [&](Sector where, Key key, const Coefficient &c) {
-                   if (where != sector) return;
-                   const u32 at = column(key);
-                   if (at == values.size()) values.push_back(i64(random() % u64(field.prime)));
-                   sum += u128(system.value(c)) * u64(values[at]);
-               });
-        if (!field.reduce(sum)) continue;
-        const std::size_t start = work;
-        if (insert(equation))
-            redundant[equation.seed] &= ~(u64(1) << equation.identity);
-        else if ((wasted += work - start) > cost / 4)
-            values = random_solution(), wasted = 0;
-    }
+    for (const Equation equation : std::exchange(passed_over, {}))
+        if (insert(equation)) redundant[equation.seed] &= ~(u64(1) << equation.identity);
     return rows.size() > before;
 }
 

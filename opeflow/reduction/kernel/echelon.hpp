@@ -61,13 +61,20 @@ class Echelon {
 
     std::vector<i64> dense;  // -1 where the column is not in the heap
     std::vector<Waiting> heap;
-    std::size_t work = 0;
+
+    // A random solution of all rows, worked out on demand: -1 where it is not known.
+    std::vector<i64> solution;
+    std::vector<std::vector<u32>> users;  // the leading columns of the rows that hold a column
+    std::vector<u32> stack;
+    std::vector<Entry> terms;
 
     u32 column(Key);
     void add(u32 column, i64 value);
     Entry next_irreducible(std::vector<Entry> &steps);
     bool insert(Equation);
-    std::vector<i64> random_solution();
+    i64 solution_at(u32 column);
+    void forget_solution(u32 column);
+    bool is_redundant(const std::vector<Entry> &);
 };
 
 }  // namespace kernel

@@ -21,6 +21,7 @@ namespace {
 
 using Vector = nb::ndarray<i64, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Matrix = nb::ndarray<i64, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Terms = nb::ndarray<const std::int32_t, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Identities = std::vector<std::vector<std::tuple<int, int, Coefficient>>>;
 
 void require(bool condition, const char *message) {
@@ -56,13 +57,14 @@ void make_reducer(Reducer *self, int indices, const Identities &identities, std:
     new (self) Reducer(std::move(system));
 }
 
-Reduction reduce(Reducer &reducer, Matrix table, Vector constants, const std::vector<Divisor> &divisors) {
+Reduction reduce(Reducer &reducer, Terms table, Vector constants, const std::vector<Divisor> &divisors) {
     const int indices = reducer.system.indices;
     require(table.shape(1) == std::size_t(indices) + 5,
             "a term is its indices, vector, two powers, constant and divisor");
     std::vector<Term> terms;
+    terms.reserve(table.shape(0));
     for (std::size_t r = 0; r < table.shape(0); ++r) {
-        const i64 *row = grid(table)[r], *rest = row + indices;
+        const std::int32_t *row = table.data() + r * table.shape(1), *rest = row + indices;
         Point point{0, 0};
         for (int i = 0; i < indices; ++i) {
             if (row[i] > 0) point.sector |= 1u << i;
