@@ -10,6 +10,7 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from numpy.typing import NDArray
 
 from opeflow.families.family import Family
+from opeflow.families.integrand import Momentum
 from opeflow.moments.numerators import NumeratorRing
 from opeflow.moments.pieces import Piece
 from opeflow.moments.projection import projected
@@ -27,18 +28,47 @@ class Label:
     monomial: Monomial
 
 
+_Kind = tuple[int, int, tuple[int, ...], int | None]
+
+
+class _Sum:
+    """Adds polynomials of like length first, so that the long partial sums are merged only a few times."""
+
+    def __init__(self) -> None:
+        self._parts: list[fmpq_mpoly] = []
+
+    def add(self, polynomial: fmpq_mpoly) -> None:
+        while self._parts and len(self._parts[-1]) <= 2 * len(polynomial):
+            polynomial += self._parts.pop()
+        self._parts.append(polynomial)
+
+    def value(self) -> fmpq_mpoly:
+        """The sum of at least one polynomial, after which it is empty."""
+        total = self._parts.pop()
+        while self._parts:
+            total += self._parts.pop()
+        return total
+
+
 def collect(family: Family, pieces: Sequence[Piece], symbols: Sequence[str]) -> bytes:
     """The sum of the pieces, in the form that `read_vectors` takes."""
     ring = NumeratorRing(family, symbols, max(piece.highest_power for piece in pieces))
-    sums = defaultdict(list)
+    sums: dict[_Kind, dict[tuple[Momentum, ...], _Sum]] = defaultdict(lambda: defaultdict(_Sum))
     for piece in pieces:
-        sums[piece.amplitude, piece.sign, piece.divisor, piece.degree].append(ring.mapped(piece))
+        sums[piece.amplitude, piece.sign, piece.divisor, piece.degree][piece.to_expand].add(
+            ring.mapped(piece)
+        )
 
     size, vanishing = family.size, np.array(family.vanishing_sectors())
     blocks = []
-    for (amplitude, sign, divisor, degree), polynomials in sums.items():
-        total = _sum(polynomials)
-        total = ring.in_denominators(total) if degree is None else projected(total, degree, ring)
+    for (amplitude, sign, divisor, degree), parts in sums.items():
+        if degree is None:
+            total = ring.in_denominators(parts[()].value())
+        else:
+            expansions = _Sum()
+            for linear, part in parts.items():
+                expansions.add(ring.expanded(part.value(), linear, degree))
+            total = projected(expansions.value(), degree, ring)
         if total.is_zero():
             continue
         table = _exponents(total)[:, : size + 2 + len(symbols)]
@@ -80,13 +110,6 @@ def read_vectors(family: Family, collected: Sequence[bytes]) -> tuple[Vectors, l
         )
         start += len(table)
     return Vectors(terms, tuple(map(Fraction, constants)), tuple(divisors)), list(labels)
-
-
-def _sum(polynomials: list[fmpq_mpoly]) -> fmpq_mpoly:
-    """In pairs, so that the long partial sums are merged only a few times."""
-    while len(polynomials) > 1:
-        polynomials = [sum(polynomials[k + 1 : k + 2], polynomials[k]) for k in range(0, len(polynomials), 2)]
-    return polynomials[0]
 
 
 def _weights(degrees: NDArray[np.int64]) -> NDArray[np.int64]:

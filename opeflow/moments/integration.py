@@ -1,8 +1,7 @@
 """From amplitudes to their moments modulo a prime, in three cached stages with tasks for each family."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import astuple
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,10 @@ import numpy as np
 from opeflow.families.family import Family
 from opeflow.families.integrand import Amplitude
 from opeflow.moments.assembly import family_moments
+from opeflow.moments.chunks import chunks, cost
 from opeflow.moments.collection import Label, collect, read_vectors
 from opeflow.moments.equations import Equations, derive_equations
-from opeflow.moments.pieces import Piece, distribute
+from opeflow.moments.pieces import distribute
 from opeflow.moments.propagators import table_text
 from opeflow.reduction.backends import Backend, Source, backends
 from opeflow.runtime.arrays import pack, unpack
@@ -25,10 +25,8 @@ from opeflow.symbolic.primes import prime as nth_prime
 # Part of the cache keys: raise it when a stage gives other bytes for the same input.
 VERSION = 1
 
-# Characters of numerators in one task of the first stage.
-CHUNK = 4_000_000
-
-# The peak memory of a large reduction, over the size of its vectors.
+# The peak memory of a large task, over the cost of its chunk or over the size of its vectors.
+MEMORY_PER_COST = 4
 MEMORY_PER_BYTE = 10
 
 
@@ -87,36 +85,21 @@ def integrate(
 def _collected(amplitudes: Sequence[Amplitude], moments: Sequence[int] | None, run: Run) -> list[_Collected]:
     """Each family's vectors, the largest family first."""
     symbols = sorted({symbol for amplitude in amplitudes for symbol in amplitude.symbols})
-    chunks = [
+    parts = [
         (family, chunk)
         for family, pieces in distribute(amplitudes, moments).items()
-        for chunk in _chunks(pieces)
+        for chunk in chunks(pieces)
     ]
-    chunks.sort(key=lambda item: -sum(len(piece.integrand.numerator) for piece in item[1]))
-    tasks = [_task(collect, (family, chunk, symbols), f"{len(chunk)} integrands") for family, chunk in chunks]
-    collected = {family: _Collected(family, [], []) for family, _ in chunks}
-    for (family, _), task, data in zip(chunks, tasks, run.map("families", tasks), strict=True):
+    parts.sort(key=lambda item: -cost(item[1]))
+    tasks = [
+        _task(collect, (family, chunk, symbols), f"{len(chunk)} integrands", MEMORY_PER_COST * cost(chunk))
+        for family, chunk in parts
+    ]
+    collected = {family: _Collected(family, [], []) for family, _ in parts}
+    for (family, _), task, data in zip(parts, tasks, run.map("families", tasks), strict=True):
         collected[family].keys.append(task.key)
         collected[family].data.append(data)
     return sorted(collected.values(), key=lambda each: -each.size)
-
-
-def _chunks(pieces: list[Piece]) -> Iterator[list[Piece]]:
-    """Terms cancel between the pieces of an amplitude, so a chunk ends inside one only when it is full."""
-    chunk: list[Piece] = []
-    size = 0
-    for _, group in groupby(pieces, key=lambda piece: piece.amplitude):
-        for piece in group:
-            if size > CHUNK:
-                yield chunk
-                chunk, size = [], 0
-            chunk.append(piece)
-            size += len(piece.integrand.numerator) * (1 + (piece.moment or 0))
-        if size > CHUNK // 4:
-            yield chunk
-            chunk, size = [], 0
-    if chunk:
-        yield chunk
 
 
 def _batch(prime: int, size: int) -> tuple[int, ...]:
@@ -130,9 +113,13 @@ def _batch(prime: int, size: int) -> tuple[int, ...]:
 
 
 def _task(
-    function: Callable[..., bytes], arguments: tuple[object, ...], label: str, inputs: str = ""
+    function: Callable[..., bytes],
+    arguments: tuple[object, ...],
+    label: str,
+    memory: int = 0,
+    inputs: str = "",
 ) -> Task:
-    return Task(function, arguments, digest(function.__name__, VERSION, inputs, arguments), label)
+    return Task(function, arguments, digest(function.__name__, VERSION, inputs, arguments), label, memory)
 
 
 def _reduce(family: Family, collected: list[bytes], backend: Backend, primes: tuple[int, ...]) -> bytes:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from flint import fmpq, fmpq_mpoly
 
 from opeflow.families.basis import unsigned
 from opeflow.families.family import Family
-from opeflow.families.integrand import Momentum
+from opeflow.families.integrand import Integrand, Momentum
+from opeflow.families.placement import Placement
 from opeflow.families.polynomials import FamilyRing
 from opeflow.families.routing import reroute
 from opeflow.moments.pieces import Piece
@@ -30,27 +31,30 @@ class NumeratorRing(FamilyRing):
         self.deltas = [*self.symbols[len(symbols) : -count], self.x]
         self._spare = self.symbols[-count:]
         self._square = cache(lambda q: self.dot(q, q))
+        # The pieces of one integrand follow one another.
+        self._numerator = lru_cache(maxsize=1)(self._read_numerator)
 
     def mapped(self, piece: Piece) -> fmpq_mpoly:
-        """The piece, but for its divisor."""
+        """The piece, but for its divisor and for the linear propagators that are to be expanded."""
         integrand, family = piece.integrand, self.family
         sign, routing = piece.placement.sign, piece.placement.routing
+        exponents = [self.depth] * family.size + [0] * (2 + len(self.symbols))
+        exponents[family.size] = max(integrand.x_power, 0) if piece.moment is None else 0
+        for q, power in zip(integrand.quadratic, integrand.powers, strict=True):
+            if power:
+                exponents[family.quadratic.index(unsigned(reroute(q, routing)))] -= power
+        for q, power in piece.fraction.linear:
+            place = family.linear.index(tuple(sign * c for c in reroute(q, routing)))
+            exponents[len(family.quadratic) + place] -= power
+        monomial = self.context.term(fmpq(*piece.factor.as_integer_ratio()), exponents)
+        return self._numerator(integrand, piece.placement) * monomial
+
+    def _read_numerator(self, integrand: Integrand, placement: Placement) -> fmpq_mpoly:
+        sign, routing = placement.sign, placement.routing
         lines = [unsigned(reroute(q, routing)) for q in integrand.quadratic]
         images = {f"y{i}": self._square(q) for i, q in enumerate(lines, start=1)}
         images.update({f"k{i}": sign * self.along(q) for i, q in enumerate(routing[:-1], start=1)})
-        polynomial = self._read(integrand.numerator, {**images, "x": sign * self.x})
-        if piece.degree is not None:
-            linear = [sign * self.along(reroute(q, routing)) for q in integrand.linear]
-            polynomial = self._expanded(polynomial, linear, piece.degree)
-
-        exponents = [self.depth] * family.size + [0] * (2 + len(self.symbols))
-        exponents[family.size] = max(integrand.x_power, 0) if piece.moment is None else 0
-        for q, power in zip(lines, integrand.powers, strict=True):
-            if power:
-                exponents[family.quadratic.index(q)] -= power
-        for q, power in piece.fraction.linear:
-            exponents[len(lines) + family.linear.index(tuple(sign * c for c in reroute(q, routing)))] -= power
-        return polynomial * self.context.term(fmpq(*piece.factor.as_integer_ratio()), exponents)
+        return self._read(integrand.numerator, {**images, "x": sign * self.x})
 
     def along(self, q: Momentum) -> fmpq_mpoly:
         return sum((c * k for c, k in zip(q, self.deltas, strict=True)), self.zero)
@@ -77,8 +81,8 @@ class NumeratorRing(FamilyRing):
             polynomial = substituted(polynomial, spare, image)
         return polynomial
 
-    def _expanded(self, numerator: fmpq_mpoly, linear: list[fmpq_mpoly], degree: int) -> fmpq_mpoly:
-        """The part of this degree in Delta of the numerator over all 1 - linear."""
+    def expanded(self, numerator: fmpq_mpoly, linear: Sequence[Momentum], degree: int) -> fmpq_mpoly:
+        """The part of this degree in Delta of the numerator over all 1 - Delta.q."""
         parts = {0: numerator}
         for delta in self.deltas:
             split: dict[int, fmpq_mpoly] = {}
@@ -87,7 +91,7 @@ class NumeratorRing(FamilyRing):
                     split[k + j] = split.get(k + j, self.zero) + coefficient * delta**j
             parts = split
         series = [parts.get(k, self.zero) for k in range(degree + 1)]
-        for term in linear:
+        for term in map(self.along, linear):
             for k in range(1, degree + 1):
                 series[k] += term * series[k - 1]
         return series[-1] if series else self.zero

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from opeflow.families.basis import unsigned
 from opeflow.families.family import Family, is_scaleless
-from opeflow.families.integrand import Amplitude, Integrand
+from opeflow.families.integrand import Amplitude, Integrand, Momentum
 from opeflow.families.partial_fractions import PartialFraction, partial_fractions
 from opeflow.families.placement import Placement, Topology, place
+from opeflow.families.routing import reroute
 
 _WHOLE = (PartialFraction(Fraction(1), (1,), ()),)
 _TREE = Placement(Family((), ()), ((1,),), 1)
@@ -37,6 +38,13 @@ class Piece:
     def degree(self) -> int | None:
         """That of the expanded numerator in Delta."""
         return None if self.moment is None else self.moment - self.integrand.x_power
+
+    @property
+    def to_expand(self) -> tuple[Momentum, ...]:
+        """The momenta in the family of the linear propagators that are expanded."""
+        sign, routing = self.placement.sign, self.placement.routing
+        linear = () if self.moment is None else self.integrand.linear
+        return tuple(sorted(tuple(sign * c for c in reroute(q, routing)) for q in linear))
 
     @property
     def sign(self) -> int:

@@ -1,0 +1,68 @@
+"""Dividing a family's pieces among tasks. Terms cancel only within a chunk."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+
+from opeflow.families.basis import unsigned
+from opeflow.families.routing import reroute
+from opeflow.moments.pieces import Piece
+
+CHUNK = 4_000_000
+"""The usual cost of a chunk."""
+
+LARGEST_CHUNK = 1_000_000_000
+"""That of a chunk of single moments at most, which takes a few GB."""
+
+# So many chunks keep a few workers busy.
+_SHARES = 12
+
+
+def cost(pieces: list[Piece]) -> int:
+    """The characters of the numerators, and more for those that are expanded."""
+    return sum(len(piece.integrand.numerator) * (1 + (piece.moment or 0)) for piece in pieces)
+
+
+def chunks(pieces: list[Piece]) -> Iterator[list[Piece]]:
+    return _by_amplitude(pieces) if pieces[0].moment is None else _by_lines(pieces)
+
+
+def _by_amplitude(pieces: list[Piece]) -> Iterator[list[Piece]]:
+    """A chunk ends inside an amplitude only when it is full."""
+    chunk: list[Piece] = []
+    size = 0
+    for _, group in groupby(pieces, key=lambda piece: piece.amplitude):
+        for piece in group:
+            if size > CHUNK:
+                yield chunk
+                chunk, size = [], 0
+            chunk.append(piece)
+            size += cost([piece])
+        if size > CHUNK // 4:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
+
+
+def _by_lines(pieces: list[Piece]) -> Iterator[list[Piece]]:
+    """Projecting costs most, so like integrands are added up first. Each is read once for all moments."""
+
+    def place(group: list[Piece]) -> tuple[int, list[tuple[int, ...]]]:
+        integrand, routing = group[0].integrand, group[0].placement.routing
+        lines = zip(integrand.quadratic, integrand.powers, strict=True)
+        return group[0].amplitude, sorted(unsigned(reroute(q, routing)) for q, power in lines if power)
+
+    groups = defaultdict(list)
+    for piece in pieces:
+        groups[piece.integrand].append(piece)
+    limit = min(max(cost(pieces) // _SHARES, CHUNK), LARGEST_CHUNK)
+    chunk: list[Piece] = []
+    size = 0
+    for group in sorted(groups.values(), key=place):
+        if size > limit:
+            yield chunk
+            chunk, size = [], 0
+        chunk += group
+        size += cost(group)
+    yield chunk
