@@ -3,6 +3,8 @@
 import functools
 import itertools
 
+import numpy as np
+
 from opeflow.diagrams.diagram import Momentum
 
 Ends = tuple[tuple[int, int], ...]
@@ -20,16 +22,20 @@ def route(vertices: int, operator: bool, externals: tuple[int, ...], ends: Ends)
 
     The operator's edges count first, since their momenta make up the linear propagators.
     """
-
-    def cost(momenta: tuple[Momentum, ...]) -> tuple[int, int]:
-        terms = [sum(map(abs, momentum)) for momentum in momenta]
-        return sum(count for count, pair in zip(terms, ends, strict=True) if operator and 0 in pair), sum(
-            terms
-        )
-
-    choices = itertools.combinations(range(len(ends)), len(ends) - vertices + 1)
-    routings = (route_through(vertices, externals, ends, chords) for chords in choices)
-    return min((momenta for momenta in routings if momenta is not None), key=cost)
+    loops = len(ends) - vertices + 1
+    choices = list(itertools.combinations(range(len(ends)), loops))
+    first = next(m for c in choices if (m := route_through(vertices, externals, ends, c)) is not None)
+    if not loops:
+        return first
+    # Every other choice is a change of variables, with determinant 1 or -1 if it leaves a spanning tree.
+    momenta = np.array(first)
+    changes = np.tile(np.eye(momenta.shape[1]), (len(choices), 1, 1))
+    changes[:, :loops] = momenta[np.array(choices)]
+    routings = np.rint(momenta @ np.linalg.inv(changes[abs(np.linalg.det(changes)) > 0.5])).astype(int)
+    terms = abs(routings).sum(axis=2)
+    at_operator = np.array([operator and 0 in pair for pair in ends])
+    best = np.lexsort((terms.sum(axis=1), terms @ at_operator))[0]
+    return tuple(map(tuple, routings[best].tolist()))
 
 
 def route_through(
