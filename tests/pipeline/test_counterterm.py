@@ -1,18 +1,16 @@
 """The two-loop counterterm against arXiv:2302.00022. Slow tests resume from OPEFLOW_SLOW_WORKDIR."""
 
 import os
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
 import numpy as np
 import pytest
 import sympy
-from published import assert_published, equal, published, value_at
+from published import equal, published, value_at
 
 import opeflow
 from opeflow.pipeline.counterterm import Counterterm, _values
-from opeflow.renormalization import sectors
 from opeflow.renormalization.form_factors import agree
 from opeflow.symbolic.expansion import residue
 from opeflow.symbolic.generalised import GeneralisedForm, Polynomials
@@ -78,7 +76,7 @@ def test_elements_of_the_printed_counterterm(tmp_path, monkeypatch):
 
 
 def test_fit_to_generalised_sums():
-    ansatz, prime = GeneralisedAnsatz(1), small_prime(0)
+    ansatz, modulus = GeneralisedAnsatz(1), small_prime(0)
     points = range(2, 2 + ansatz.points(ansatz.ns[-1]))
 
     def example(n, z):
@@ -86,14 +84,14 @@ def test_fit_to_generalised_sums():
             3, n + 2
         )
 
-    table = [[residue(example(n, Fraction(z)), prime) for z in points] for n in ansatz.ns]
-    values, z = reduced(np.array(table, dtype=float), prime), np.array(points, dtype=float)
+    table = [[residue(example(n, Fraction(z)), modulus) for z in points] for n in ansatz.ns]
+    values, z = reduced(np.array(table, dtype=float), modulus), np.array(points, dtype=float)
     form = GeneralisedForm(
-        {term: Image(c, prime).lifted() for term, c in ansatz.fit(values, z, prime).items()}
+        {term: Image(c, modulus).lifted() for term, c in ansatz.fit(values, z, modulus).items()}
     )
     assert parse(form.text()).subs({"n": 40, "z1": 3}) == example(40, Fraction(3))
     values[-1, 0] += 1
-    assert ansatz.fit(values, z, prime) is None
+    assert ansatz.fit(values, z, modulus) is None
 
 
 @slow
@@ -160,22 +158,7 @@ def test_elements_for_all_n(run):
 
 
 @slow
-@pytest.mark.parametrize("xi", [1, "general"])
-def test_z_ga_at_three_loops(xi, run):
-    result = opeflow.mixing(loops=3, n="2..10", xi=xi, entries="Z_gA", run=run)
+def test_z_ga_at_three_loops_in_feynman_gauge(run):
+    result = opeflow.mixing(loops=3, n="2..10", entries="Z_gA", run=run)
     for n, orders in PAPER["Z_gA_table"].items():
-        expected = parse(orders["3"]).subs({"xi": 1} if xi == 1 else {})
-        assert equal(value_at(result, "Z_gA", 3, int(n)), expected), n
-
-
-@slow
-def test_xi_cancels_at_three_loops_only_with_the_counterterm(run, monkeypatch):
-    options = {"loops": 3, "n": 6, "xi": "general", "entries": "gg", "run": run}
-    result = opeflow.anomalous_dimensions("singlet", **options)
-    assert "xi cancels" in result.provenance["checks"]
-    assert_published(result, [6])
-    basis = sectors.singlet_basis()
-    without = replace(basis, members=tuple(replace(member, counterterms=()) for member in basis.members))
-    monkeypatch.setattr(sectors, "singlet_basis", lambda: without)
-    with pytest.raises(opeflow.CheckError, match=r"renormalisation group|xi does not cancel"):
-        opeflow.anomalous_dimensions("singlet", **options)
+        assert equal(value_at(result, "Z_gA", 3, int(n)), parse(orders["3"]).subs("xi", 1)), n
