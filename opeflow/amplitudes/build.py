@@ -3,9 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from opeflow.amplitudes.exchange import is_symmetric, representatives
-from opeflow.amplitudes.script import TEMPLATE, Script, graph_kinematics, graph_script
+from opeflow.amplitudes.scaleless import has_scale
+from opeflow.amplitudes.script import TEMPLATE, Script, graph_lines, graph_script
 from opeflow.amplitudes.topology import operator_on_open_line, quark_lines
 from opeflow.diagrams.diagram import Diagram
 from opeflow.diagrams.generate import generate
@@ -13,6 +15,7 @@ from opeflow.families.integrand import Amplitude, Integrand
 from opeflow.runtime.errors import InputError, ProgramError
 from opeflow.runtime.form import form_task, unwrap
 from opeflow.runtime.run import Run
+from opeflow.runtime.task import LazyTasks, Task
 from opeflow.theory.element import MatrixElement
 from opeflow.theory.projector import STATES
 
@@ -39,15 +42,15 @@ def diagrams_of(element: MatrixElement, run: Run) -> tuple[Diagram, ...]:
     return diagrams
 
 
-def _scripts(element: MatrixElement, run: Run) -> Iterator[Script]:
+def _graphs(element: MatrixElement, run: Run) -> Iterator[Sequence[Diagram]]:
     """An operator on the open quark line gets scripts of its own, so that O_q shares them with O_ns."""
     graphs = defaultdict(list)
     for diagram in diagrams_of(element, run):
         if element.selection.colours.needs_nf(len(quark_lines(diagram)[1]), element.loops):
             graphs[diagram.graph, operator_on_open_line(diagram)].append(diagram)
     for diagrams in map(representatives, graphs.values()) if is_symmetric(element) else graphs.values():
-        if diagrams and () not in graph_kinematics(diagrams[0]).pinches:
-            yield graph_script(element, diagrams)
+        if diagrams and (not element.loops or has_scale(graph_lines(diagrams[0]), element.loops)):
+            yield diagrams
 
 
 def integrands(script: Script, output: bytes, x_power: int) -> Iterator[Integrand]:
@@ -71,14 +74,22 @@ def amplitudes(elements: Sequence[MatrixElement], run: Run) -> list[Amplitude]:
     """The integrands of each element, in the order given."""
     for check in (check for element in elements if element.operator for check in element.operator.checks):
         run.checked(check)
-    scripts = [(i, script) for i, element in enumerate(elements) for script in _scripts(element, run)]
-    scripts.sort(key=lambda item: -item[1].data["steps"])
-    tasks = [form_task(run, TEMPLATE, script.data, elements[i].label) for i, script in scripts]
-    distinct = {task.key: task for task in tasks}
-    outputs = dict(zip(distinct, run.map("amplitudes", list(distinct.values())), strict=True))
+    graphs = [(i, diagrams) for i, element in enumerate(elements) for diagrams in _graphs(element, run)]
+    graphs.sort(key=lambda item: -len(item[1][0].vertices))
+
+    @cache
+    def script(k: int) -> Script:
+        return graph_script(elements[graphs[k][0]], graphs[k][1])
+
+    def task(k: int) -> Task:
+        return form_task(run, TEMPLATE, script(k).data, elements[graphs[k][0]].label)
+
+    parts: list[list[Integrand]] = [[] for _ in graphs]
+    for k, output in run.imap("amplitudes", LazyTasks(len(graphs), task)):
+        parts[k] += integrands(script(k), output, elements[graphs[k][0]].projection().x_power)
     found: dict[int, list[Integrand]] = defaultdict(list)
-    for (i, script), task in zip(scripts, tasks, strict=True):
-        found[i] += integrands(script, outputs[task.key], elements[i].projection().x_power)
+    for (i, _), part in zip(graphs, parts, strict=True):
+        found[i] += part
     return [_amplitude(element, found[i]) for i, element in enumerate(elements)]
 
 

@@ -30,10 +30,8 @@ class Script:
     linear: tuple[Linear, ...]
 
 
-def graph_kinematics(diagram: Diagram) -> Kinematics:
-    return two_point_kinematics(
-        tuple(sorted({unsigned(edge.momentum) for edge in diagram.edges})), diagram.loops
-    )
+def graph_lines(diagram: Diagram) -> tuple[Momentum, ...]:
+    return tuple(sorted({unsigned(edge.momentum) for edge in diagram.edges}))
 
 
 def leg_slots(diagram: Diagram, kinematics: Kinematics) -> list[tuple[Slot, ...]]:
@@ -129,7 +127,7 @@ def _steps(element: MatrixElement, graph: Diagram) -> list[int]:
 def graph_script(element: MatrixElement, diagrams: Sequence[Diagram]) -> Script:
     """All diagrams must have the same bare graph."""
     graph, operator = diagrams[0], element.operator
-    kinematics = graph_kinematics(graph)
+    kinematics = two_point_kinematics(graph_lines(graph), graph.loops)
     steps = _steps(element, graph)
     insertions = None if operator is None else Insertions(operator, element.parities)
     terms = []

@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opeflow.amplitudes.colour_traces import Traces, read_traces
-from opeflow.amplitudes.script import Insertions, Linear, leg_slots, rule_factors
+from opeflow.amplitudes.script import Insertions, Linear, graph_lines, leg_slots, rule_factors
 from opeflow.amplitudes.topology import contraction_order, quark_lines
 from opeflow.amplitudes.vertex_kinematics import Chains, VertexKinematics, chains_of, vertex_kinematics
 from opeflow.diagrams.diagram import Diagram
 from opeflow.diagrams.generate import generate
-from opeflow.families.basis import unsigned
 from opeflow.runtime.errors import ProgramError
 from opeflow.runtime.form import form_task, unwrap
 from opeflow.runtime.run import Run
@@ -100,7 +99,7 @@ def _scripts(
 ) -> Iterator[tuple[dict, Chains, list[Linear]]]:
     """The template's variables for each choice of chains that the linear propagators call for."""
     graph, fields, loops = diagrams[0], function.fields, function.loops
-    lines = tuple(sorted({unsigned(edge.momentum) for edge in graph.edges}))
+    lines = graph_lines(graph)
     names = vertex_kinematics(lines, chains_of(lines, loops), fields).kinematics
     structures = {term.split[1] for term in function.operator.rule(graph.vertices[0].fields).terms}
     links = tuple((edge.source, edge.target) for edge in graph.edges)

@@ -18,7 +18,7 @@ from opeflow.reduction.backends import Backend, Source, backends
 from opeflow.runtime.arrays import pack, unpack
 from opeflow.runtime.keys import digest
 from opeflow.runtime.run import Run
-from opeflow.runtime.task import Task
+from opeflow.runtime.task import LazyTasks, Task
 from opeflow.symbolic.expansion import Expansion
 from opeflow.symbolic.primes import prime as nth_prime
 
@@ -91,10 +91,13 @@ def _collected(amplitudes: Sequence[Amplitude], moments: Sequence[int] | None, r
         for chunk in chunks(pieces)
     ]
     parts.sort(key=lambda item: -cost(item[1]))
-    tasks = [
-        _task(collect, (family, chunk, symbols), f"{len(chunk)} integrands", MEMORY_PER_COST * cost(chunk))
-        for family, chunk in parts
-    ]
+
+    def collection(k: int) -> Task:
+        family, chunk = parts[k]
+        label = f"{len(chunk)} integrands"
+        return _task(collect, (family, chunk, symbols), label, MEMORY_PER_COST * cost(chunk))
+
+    tasks = LazyTasks(len(parts), collection)
     collected = {family: _Collected(family, [], []) for family, _ in parts}
     for (family, _), task, data in zip(parts, tasks, run.map("families", tasks), strict=True):
         collected[family].keys.append(task.key)

@@ -3,9 +3,11 @@
 import contextlib
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -131,21 +133,42 @@ class Run:
         with self.stage(stage) as record:
             record.tasks += len(tasks)
             missing: dict[str, list[int]] = {}
-            for index, task in enumerate(tasks):
-                if task.key in missing or (data := self.cache.get(task.key)) is None:
-                    missing.setdefault(task.key, []).append(index)
-                else:
-                    record.cached += 1
-                    yield index, data
-            pending = [tasks[indices[0]] for indices in missing.values()]
-            for task, data in self._compute(
-                stage, pending, Inline() if planning else self._executor_for(pending)
-            ):
-                for index in missing[task.key]:
-                    record.computed += 1
-                    yield index, data
+            new: set[str] = set()
+            ready: deque[tuple[int, bytes]] = deque()
 
-    def _compute(self, stage: str, tasks: list[Task], executor: Executor) -> Iterator[tuple[Task, bytes]]:
+            def looked_up() -> Iterator[Task | None]:
+                """Each task that has to be computed, and None for the others."""
+                for index, task in enumerate(tasks):
+                    if task.key in missing or (data := self.cache.get(task.key)) is None:
+                        missing.setdefault(task.key, []).append(index)
+                        yield task if missing[task.key] == [index] else None
+                    else:
+                        record.computed += task.key in new
+                        record.cached += task.key not in new
+                        ready.append((index, data))
+                        yield None
+
+            def drained() -> Iterator[tuple[int, bytes]]:
+                while ready:
+                    yield ready.popleft()
+
+            # Two tasks tell whether workers are needed. The others are looked up while those run.
+            later, first = looked_up(), []
+            for found in later:
+                yield from drained()
+                first += [found] if found else []
+                if len(first) == 2:
+                    break
+            executor = Inline() if planning else self._executor_for(first)
+            for task, data in self._compute(stage, chain(first, filter(None, later)), executor):
+                indices = missing.pop(task.key)
+                new.add(task.key)
+                record.computed += len(indices)
+                ready.extend((index, data) for index in indices)
+                yield from drained()
+            yield from drained()
+
+    def _compute(self, stage: str, tasks: Iterable[Task], executor: Executor) -> Iterator[tuple[Task, bytes]]:
         def started(task: Task) -> None:
             if not self.dry_run:
                 keep_scripts(self.workdir, stage, task, task.files)

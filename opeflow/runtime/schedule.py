@@ -1,6 +1,5 @@
 """Handing tasks to an executor in order, within a memory limit."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
@@ -19,18 +18,20 @@ def execute(
     """Yield results as they come, each after `finished` has seen it, and raise what `failed` returns.
 
     A task waits until `fits` accepts the sum of its memory estimate and those of the submitted ones, or
-    until it can run alone.
+    until it can run alone. `tasks` is read only one ahead, so it can be prepared while the first ones run.
     """
-    waiting = deque(tasks)
+    later = iter(tasks)
+    waiting = next(later, None)
     running: dict[Future[bytes], Task] = {}
 
     def fill() -> None:
+        nonlocal waiting
         while waiting and len(running) < executor.slots:
-            if running and not fits(waiting[0].memory + sum(task.memory for task in running.values())):
+            if running and not fits(waiting.memory + sum(task.memory for task in running.values())):
                 return
-            task = waiting.popleft()
-            started(task)
-            running[executor.submit(task)] = task
+            started(waiting)
+            running[executor.submit(waiting)] = waiting
+            waiting = next(later, None)
 
     def collect() -> list[tuple[Task, bytes]]:
         results = []

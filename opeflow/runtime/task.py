@@ -1,7 +1,8 @@
 """A unit of cached work."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 
@@ -20,3 +21,20 @@ class Task:
     label: str
     memory: int = 0
     files: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
+
+
+class LazyTasks(Sequence[Task]):
+    """Tasks that are made when they are first looked at, so that workers need not wait for the last."""
+
+    def __init__(self, count: int, make: Callable[[int], Task]) -> None:
+        self._indices, self._make = range(count), cache(make)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __iter__(self) -> Iterator[Task]:
+        return map(self._make, self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self._indices[index]
+        return [*map(self._make, chosen)] if isinstance(chosen, range) else self._make(chosen)
