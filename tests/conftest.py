@@ -14,8 +14,11 @@ if not any(CHECKOUT.glob("opeflow/reduction/_kernel*.so")):
 
 @pytest.fixture(scope="session", autouse=True)
 def shared_workdir(tmp_path_factory):
-    """The default work directory of all tests, so that they share their work and leave the user's alone."""
-    path = tmp_path_factory.mktemp("shared work")
+    """The default work directory of all tests, so that they share their work and leave the user's alone.
+
+    OPEFLOW_SLOW_WORKDIR names one to keep, from which the slow tests resume.
+    """
+    path = Path(os.environ.get("OPEFLOW_SLOW_WORKDIR") or tmp_path_factory.mktemp("shared work"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OPEFLOW_WORKDIR", str(path))
         yield path

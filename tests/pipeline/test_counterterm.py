@@ -1,6 +1,5 @@
-"""The two-loop counterterm against arXiv:2302.00022. Slow tests resume from OPEFLOW_SLOW_WORKDIR."""
+"""The two-loop counterterm against arXiv:2302.00022."""
 
-import os
 from fractions import Fraction
 from itertools import product
 
@@ -24,12 +23,6 @@ slow = pytest.mark.slow
 PAPER = published("paper")
 ORDERS = {"F_-2_0": (-2, 0), "F_-2_1": (-2, 1), "F_-1_0": (-1, 0), "F_-1_1": (-1, 1)}
 Z1 = sympy.Symbol("z1")
-
-
-@pytest.fixture(scope="module")
-def run(shared_workdir):
-    with opeflow.Run(os.environ.get("OPEFLOW_SLOW_WORKDIR", shared_workdir), generator="form") as run:
-        yield run
 
 
 def printed(name, n):
@@ -61,8 +54,8 @@ def combination(run, moments, **options):
 
 
 @pytest.mark.parametrize("legs", ["c,cbar,g", pytest.param("g,g,g", marks=slow)])
-def test_each_vertex_gives_the_form_factors_in_feynman_gauge(legs, run):
-    values, sample = _values(tuple(legs.split(",")), (2, 4, 6), 1, small_prime(0), 0, run)
+def test_each_vertex_gives_the_form_factors_in_feynman_gauge(legs, shared_run):
+    values, sample = _values(tuple(legs.split(",")), (2, 4, 6), 1, small_prime(0), 0, shared_run)
     forms = {order: form for order, form in printed_forms([6]).items() if order[1] == 0}
     assert agree(forms, values, sample)
     assert not agree({(-2, 0): forms[-2, 0]}, values, sample)
@@ -95,8 +88,8 @@ def test_fit_to_generalised_sums():
 
 
 @slow
-def test_closed_forms(run):
-    result = opeflow.counterterm(run=run)
+def test_closed_forms(shared_run):
+    result = opeflow.counterterm(run=shared_run)
     assert set(result.values) == set(ORDERS)
     for fields in (
         "c,cbar,g has the same form factors",
@@ -111,9 +104,9 @@ def test_closed_forms(run):
 
 
 @slow
-def test_polynomials(run):
-    listed = opeflow.counterterm(n=12, run=run)
-    direct = opeflow.counterterm(n=12, direct=True, legs="c,cbar,g", run=run)
+def test_polynomials(shared_run):
+    listed = opeflow.counterterm(n=12, run=shared_run)
+    direct = opeflow.counterterm(n=12, direct=True, legs="c,cbar,g", run=shared_run)
     for name in ORDERS:
         assert equal(listed.expression(name, 2, 12), PAPER["F_n12"][name])
         assert direct.text(name, 2, 12) == listed.text(name, 2, 12)
@@ -137,7 +130,7 @@ def rule_value(text, sample, n):
 
 @slow
 @pytest.mark.parametrize("all_n", [False, True])
-def test_rules_equal_the_samples(all_n, run):
+def test_rules_equal_the_samples(all_n, shared_run):
     fields = {"ghost": "c", "antighost": "cbar", "gluon": "g"}
     samples = [
         sample for sample in published("vertex_samples")["samples"] if sample["operator"] == "counterterm_g2"
@@ -146,19 +139,19 @@ def test_rules_equal_the_samples(all_n, run):
     for sample in samples:
         legs = ",".join(fields[leg["type"]] for leg in sample["legs"])
         for n in (int(n) for n in sample["values"] if int(n) % 2 == 0):
-            result = opeflow.rule("ZO_g2", legs=legs, n=None if all_n else n, run=run)
+            result = opeflow.rule("ZO_g2", legs=legs, n=None if all_n else n, run=shared_run)
             text = result.text("rule", 0, "n" if all_n else n)
             assert equal(rule_value(text, sample, n), sample["values"][str(n)])
-    assert opeflow.rule("ZO_g2", legs="q,qbar,g", run=run).text("rule", 0, "n") == "0"
+    assert opeflow.rule("ZO_g2", legs="q,qbar,g", run=shared_run).text("rule", 0, "n") == "0"
 
 
 @slow
-def test_elements_for_all_n(run):
-    combination(run, [2, 4, 6, 8, 20, 50])
+def test_elements_for_all_n(shared_run):
+    combination(shared_run, [2, 4, 6, 8, 20, 50])
 
 
 @slow
-def test_z_ga_at_three_loops_in_feynman_gauge(run):
-    result = opeflow.mixing(loops=3, n="2..10", entries="Z_gA", run=run)
+def test_z_ga_at_three_loops_in_feynman_gauge(shared_run):
+    result = opeflow.mixing(loops=3, n="2..10", entries="Z_gA", run=shared_run)
     for n, orders in PAPER["Z_gA_table"].items():
         assert equal(value_at(result, "Z_gA", 3, int(n)), parse(orders["3"]).subs("xi", 1)), n
