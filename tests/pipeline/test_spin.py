@@ -17,7 +17,9 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "transversity.toml"
 @pytest.mark.parametrize("sector, prefix", [("transversity", "tr"), ("helicity", "hel")])
 def test_two_loops(sector, prefix, shared_run):
     listed = anomalous_dimensions(sector, loops=2, n="1..6", run=shared_run)
-    assert set(listed) == {entry for entry in published("spin")["values"] if entry.startswith(prefix)}
+    # docs/polarised.md says why hel_M_nss is not offered.
+    entries = {entry for entry in published("spin")["values"] if entry.startswith(prefix)} - {"hel_M_nss"}
+    assert set(listed) == entries
     assert_published(listed, range(1, 7), "spin")
     closed = anomalous_dimensions(sector, loops=2, run=shared_run)
     assert closed.provenance["valid_from"] <= 3
