@@ -2,37 +2,54 @@
 
 import dataclasses
 import hashlib
+from collections.abc import Callable
 from enum import Enum
 from fractions import Fraction
 
 
 def digest(*parts: object) -> str:
     """SHA-256 of the parts, the same in every process. Lists equal tuples; dicts and sets have no order."""
-    return hashlib.sha256(_encode(parts)).hexdigest()
+    checksum = hashlib.sha256()
+    _write(parts, checksum.update)
+    return checksum.hexdigest()
 
 
-def _encode(value: object) -> bytes:
+def _encoded(value: object) -> bytes:
+    pieces: list[bytes] = []
+    _write(value, pieces.append)
+    return b"".join(pieces)
+
+
+def _write(value: object, write: Callable[[bytes], None]) -> None:
+    """Piece by piece, since a value may hold gigabytes of numerators."""
     # Every encoding is tagged and self-delimiting, so that different values never run together.
     if value is None or isinstance(value, bool):
-        return b"%r;" % value
-    if isinstance(value, Enum):
-        return b"e" + _encode((type(value).__name__, value.name))
-    if isinstance(value, int):
-        return b"i%x;" % value
-    if isinstance(value, str):
-        return b"s" + _encode(value.encode())
-    if isinstance(value, bytes):
-        return b"b%d:%b" % (len(value), value)
-    if isinstance(value, tuple | list):
-        return b"(%b)" % b"".join(map(_encode, value))
-    if isinstance(value, Fraction):
-        numerator = _encode(value.numerator)
-        return numerator if value.denominator == 1 else b"/" + numerator + _encode(value.denominator)
-    if isinstance(value, dict):
-        return b"{%b}" % b"".join(sorted(map(_encode, value.items())))
-    if isinstance(value, set | frozenset):
-        return b"<%b>" % b"".join(sorted(map(_encode, value)))
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        write(b"%r;" % value)
+    elif isinstance(value, Enum):
+        write(b"e" + _encoded((type(value).__name__, value.name)))
+    elif isinstance(value, int):
+        write(b"i%x;" % value)
+    elif isinstance(value, str):
+        write(b"s")
+        _write(value.encode(), write)
+    elif isinstance(value, bytes):
+        write(b"b%d:" % len(value))
+        write(value)
+    elif isinstance(value, tuple | list):
+        write(b"(")
+        for item in value:
+            _write(item, write)
+        write(b")")
+    elif isinstance(value, Fraction):
+        numerator = _encoded(value.numerator)
+        write(numerator if value.denominator == 1 else b"/" + numerator + _encoded(value.denominator))
+    elif isinstance(value, dict):
+        write(b"{%b}" % b"".join(sorted(map(_encoded, value.items()))))
+    elif isinstance(value, set | frozenset):
+        write(b"<%b>" % b"".join(sorted(map(_encoded, value))))
+    elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         fields = [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
-        return b"d" + _encode((type(value).__name__, fields))
-    raise TypeError(f"A cache key cannot hold a {type(value).__name__}.")
+        write(b"d")
+        _write((type(value).__name__, fields), write)
+    else:
+        raise TypeError(f"A cache key cannot hold a {type(value).__name__}.")
