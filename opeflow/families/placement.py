@@ -31,6 +31,14 @@ class Placement:
     routing: Routing
     sign: int
 
+    def line(self, q: Momentum) -> Momentum:
+        """A quadratic denominator's momentum in the family."""
+        return unsigned(reroute(q, self.routing))
+
+    def linear(self, q: Momentum) -> Momentum:
+        """A linear denominator's momentum in the family."""
+        return tuple(self.sign * c for c in reroute(q, self.routing))
+
 
 @dataclass(frozen=True)
 class _Image:

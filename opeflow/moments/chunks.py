@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
-from opeflow.families.basis import unsigned
-from opeflow.families.routing import reroute
 from opeflow.moments.pieces import Piece
 
 CHUNK = 4_000_000
@@ -49,9 +47,9 @@ def _by_lines(pieces: list[Piece]) -> Iterator[list[Piece]]:
     """Projecting costs most, so like integrands are added up first. Each is read once for all moments."""
 
     def place(group: list[Piece]) -> tuple[int, list[tuple[int, ...]]]:
-        integrand, routing = group[0].integrand, group[0].placement.routing
+        integrand, placement = group[0].integrand, group[0].placement
         lines = zip(integrand.quadratic, integrand.powers, strict=True)
-        return group[0].amplitude, sorted(unsigned(reroute(q, routing)) for q, power in lines if power)
+        return group[0].amplitude, sorted(placement.line(q) for q, power in lines if power)
 
     groups = defaultdict(list)
     for piece in pieces:

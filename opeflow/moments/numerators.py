@@ -6,12 +6,10 @@ from functools import cache, lru_cache
 
 from flint import fmpq, fmpq_mpoly
 
-from opeflow.families.basis import unsigned
 from opeflow.families.family import Family
 from opeflow.families.integrand import Integrand, Momentum
 from opeflow.families.placement import Placement
 from opeflow.families.polynomials import FamilyRing
-from opeflow.families.routing import reroute
 from opeflow.moments.pieces import Piece
 
 
@@ -36,22 +34,20 @@ class NumeratorRing(FamilyRing):
 
     def mapped(self, piece: Piece) -> fmpq_mpoly:
         """The piece, but for its divisor and for the linear propagators that are to be expanded."""
-        integrand, family = piece.integrand, self.family
-        sign, routing = piece.placement.sign, piece.placement.routing
+        integrand, placement, family = piece.integrand, piece.placement, self.family
         exponents = [self.depth] * family.size + [0] * (2 + len(self.symbols))
         exponents[family.size] = max(integrand.x_power, 0) if piece.moment is None else 0
         for q, power in zip(integrand.quadratic, integrand.powers, strict=True):
             if power:
-                exponents[family.quadratic.index(unsigned(reroute(q, routing)))] -= power
+                exponents[family.quadratic.index(placement.line(q))] -= power
         for q, power in piece.fraction.linear:
-            place = family.linear.index(tuple(sign * c for c in reroute(q, routing)))
-            exponents[len(family.quadratic) + place] -= power
+            exponents[len(family.quadratic) + family.linear.index(placement.linear(q))] -= power
         monomial = self.context.term(fmpq(*piece.factor.as_integer_ratio()), exponents)
-        return self._numerator(integrand, piece.placement) * monomial
+        return self._numerator(integrand, placement) * monomial
 
     def _read_numerator(self, integrand: Integrand, placement: Placement) -> fmpq_mpoly:
         sign, routing = placement.sign, placement.routing
-        lines = [unsigned(reroute(q, routing)) for q in integrand.quadratic]
+        lines = map(placement.line, integrand.quadratic)
         images = {f"y{i}": self._square(q) for i, q in enumerate(lines, start=1)}
         images.update({f"k{i}": sign * self.along(q) for i, q in enumerate(routing[:-1], start=1)})
         return self._read(integrand.numerator, {**images, "x": sign * self.x})

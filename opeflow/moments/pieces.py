@@ -10,7 +10,6 @@ from opeflow.families.family import Family, is_scaleless
 from opeflow.families.integrand import Amplitude, Integrand, Momentum
 from opeflow.families.partial_fractions import PartialFraction, partial_fractions
 from opeflow.families.placement import Placement, Topology, place
-from opeflow.families.routing import reroute
 
 _WHOLE = (PartialFraction(Fraction(1), (1,), ()),)
 _TREE = Placement(Family((), ()), ((1,),), 1)
@@ -42,9 +41,8 @@ class Piece:
     @property
     def to_expand(self) -> tuple[Momentum, ...]:
         """The momenta in the family of the linear propagators that are expanded."""
-        sign, routing = self.placement.sign, self.placement.routing
         linear = () if self.moment is None else self.integrand.linear
-        return tuple(sorted(tuple(sign * c for c in reroute(q, routing)) for q in linear))
+        return tuple(sorted(map(self.placement.linear, linear)))
 
     @property
     def sign(self) -> int:

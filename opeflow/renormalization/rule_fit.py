@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from itertools import combinations, combinations_with_replacement
 from math import comb
 from typing import NamedTuple
@@ -65,6 +65,7 @@ def _one_spin(legs: int, degree: int) -> list[Shape]:
     return [Shape((), factors) for factors in combinations_with_replacement(range(legs - 1), max(degree, 0))]
 
 
+@cache
 def points_needed(fields: Fields, spin: int | None) -> int:
     """How many points tell apart the terms of a rule at one spin, or those with one Delta.p for all n."""
     legs = len(fields)

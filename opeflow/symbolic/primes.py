@@ -13,12 +13,16 @@ PRIME_BITS = 50
 
 
 @cache
-def prime(index: int) -> int:
-    """The primes below 2^50, from the largest (index 0) downwards."""
-    candidate = (prime(index - 1) if index else 2**PRIME_BITS + 1) - 2
+def prime_below(bits: int, index: int) -> int:
+    """The primes below 2^bits, from the largest (index 0) downwards."""
+    candidate = (prime_below(bits, index - 1) if index else 2**bits + 1) - 2
     while not fmpz(candidate).is_prime():
         candidate -= 2
     return candidate
+
+
+def prime(index: int) -> int:
+    return prime_below(PRIME_BITS, index)
 
 
 def multiply(a: Residues, b: Residues | int, modulus: int) -> Residues:

@@ -7,13 +7,13 @@ from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
-from flint import fmpz, nmod_mat
+from flint import nmod_mat
 from numpy.typing import NDArray
 
 from opeflow.runtime.errors import CheckError
 from opeflow.symbolic.expansion import residue
 from opeflow.symbolic.lifting import Image
-from opeflow.symbolic.primes import Residues
+from opeflow.symbolic.primes import Residues, prime_below
 
 Floats = NDArray[np.float64]
 """Integers between -prime/2 and prime/2."""
@@ -27,12 +27,8 @@ MAX_PRODUCTS = 500
 """This many products of two residues can be added up before they are reduced."""
 
 
-@cache
 def small_prime(index: int) -> int:
-    candidate = (small_prime(index - 1) if index else 2**_BITS + 1) - 2
-    while not fmpz(candidate).is_prime():
-        candidate -= 2
-    return candidate
+    return prime_below(_BITS, index)
 
 
 def reduced(values: NDArray[np.float64], prime: int) -> Floats:

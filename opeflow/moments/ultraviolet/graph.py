@@ -112,7 +112,8 @@ def _family_sums(terms: _Terms, family: VacuumFamily, linear: list[int], count: 
 def graph_poles(integrand: GraphIntegrand, sample: VertexSample, orders: int) -> dict[Label, Floats]:
     """The first `orders` orders in eps, by Lorentz structure, spin and point."""
     (colours, table), prime = integrand.read(), sample.prime
-    table = {name: column[table["eps"] < orders] for name, column in table.items()}
+    needed = table["eps"] < orders
+    table = {name: column[needed] for name, column in table.items()}
     if not len(table["x"]):
         return {}
     terms = _Terms(integrand, table, sample)
